@@ -1,0 +1,68 @@
+cmake_minimum_required(VERSION 3.22)
+project(weir VERSION 0.1.0 LANGUAGES CXX
+        DESCRIPTION "Distinct counts, frequencies, top keys and ranges of streams, with error bounds")
+
+option(WEIR_PROGRAM "Build the weir program" ${PROJECT_IS_TOP_LEVEL})
+option(WEIR_TESTS "Build the C++ tests" OFF)
+option(WEIR_BENCHMARKS "Build the benchmarks" OFF)
+set(WEIR_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+include(GNUInstallDirs)
+
+# Contraction into fused multiply-adds would make estimates differ between processors.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off)
+if(WEIR_SANITIZE)
+  add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${WEIR_SANITIZE})
+endif()
+
+# Sets `out` to the sources in the given folders of src/.
+function(weir_sources out)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
+  set(${out} ${sources} PARENT_SCOPE)
+endfunction()
+
+include(cmake/Require.cmake)
+find_package(Threads REQUIRED)
+weir_require_header(HIGHWAY hwy/highway.h)
+weir_require_header(XXHASH xxhash.h)
+
+weir_sources(library_sources kernels codec sketch foreign graph)
+add_library(weir_library STATIC ${library_sources})
+add_library(weir::weir ALIAS weir_library)
+set_target_properties(weir_library PROPERTIES OUTPUT_NAME weir EXPORT_NAME weir)
+target_compile_features(weir_library PUBLIC cxx_std_20)
+target_compile_definitions(weir_library PRIVATE WEIR_VERSION="${PROJECT_VERSION}")
+target_include_directories(weir_library
+  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+  PRIVATE src)
+target_include_directories(weir_library SYSTEM PRIVATE ${HIGHWAY_INCLUDE} ${XXHASH_INCLUDE})
+target_link_libraries(weir_library PUBLIC Threads::Threads)
+
+# The library with its private headers, for everything else in this tree.
+add_library(weir_internals INTERFACE)
+target_include_directories(weir_internals INTERFACE src)
+target_link_libraries(weir_internals INTERFACE weir_library)
+
+if(WEIR_PROGRAM AND EXISTS ${PROJECT_SOURCE_DIR}/cmake/Program.cmake)
+  include(cmake/Program.cmake)
+endif()
+if(WEIR_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(WEIR_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
+include(cmake/Install.cmake)

@@ -1,0 +1,11 @@
+// The whole library.
+//
+// Every sketch is a value type. Use one per thread and merge them; const calls may run together.
+// A sketch that has been moved from can only be assigned to or destroyed.
+#pragma once
+
+#include "weir/count_min.hpp"
+#include "weir/heavy_hitters.hpp"
+#include "weir/hyperloglog.hpp"
+#include "weir/ultraloglog.hpp"
+#include "weir/version.hpp"

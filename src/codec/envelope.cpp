@@ -1,0 +1,126 @@
+#include "codec/envelope.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string>
+
+#include "kernels/bits.hpp"
+#include "kernels/hash.hpp"
+#include "weir/error.hpp"
+
+namespace weir::codec {
+namespace {
+
+// No text in UTF-8 or UTF-16 with a byte-order mark starts with 0x89.
+constexpr std::array<std::uint8_t, 4> kMagic = {0x89, 'W', 'E', 'R'};
+constexpr std::size_t kChecksumBytes = 8;
+constexpr std::uint8_t kFoldCase = 1;
+constexpr std::uint8_t kUnordered = 2;
+
+using Code = FormatError::Code;
+
+[[noreturn]] void truncated(std::size_t size) {
+  throw FormatError(Code::kTruncated, "the sketch is cut short after " + std::to_string(size) +
+                                          " bytes: copy it again or rebuild it");
+}
+
+/// Reads up to the end of the length field and checks the length against what is there.
+Reader open_frame(ByteView bytes) {
+  const std::size_t compared = std::min(bytes.size(), kMagic.size());
+  if (!std::equal(bytes.begin(), bytes.begin() + compared, kMagic.begin())) {
+    throw FormatError(Code::kNotASketch, "this is not a weir sketch: it starts with other bytes");
+  }
+  if (bytes.size() <= kMagic.size()) truncated(bytes.size());
+  const std::uint8_t version = bytes[kMagic.size()];
+  if (version > kFormatVersion) {
+    throw FormatError(Code::kNewerVersion, "the sketch has format version " +
+                                               std::to_string(version) +
+                                               " and this weir reads up to " +
+                                               std::to_string(kFormatVersion) + ": upgrade weir");
+  }
+  if (version == 0) damaged("format version 0");
+
+  const ByteView rest = bytes.subspan(kMagic.size() + 1);
+  if (std::ranges::all_of(rest, [](std::uint8_t b) { return b >= 0x80; })) truncated(bytes.size());
+  Reader frame(rest);
+  const std::uint64_t length = frame.varint();
+  if (length > frame.remaining()) truncated(bytes.size());
+  if (length < frame.remaining()) damaged("bytes follow its end");
+  if (length < kChecksumBytes) damaged("it has no checksum");
+  return frame;
+}
+
+}  // namespace
+
+std::string_view name_of(Kind kind) {
+  switch (kind) {
+    case Kind::kHyperLogLog: return "HyperLogLog";
+    case Kind::kUltraLogLog: return "UltraLogLog";
+    case Kind::kCountMin: return "CountMin";
+    case Kind::kHeavyHitters: return "HeavyHitters";
+    case Kind::kRangeSketch: return "RangeSketch";
+    case Kind::kGrouped: break;
+  }
+  return "grouped sketch";
+}
+
+bool has_magic(ByteView bytes) {
+  return bytes.size() >= kMagic.size() && std::ranges::equal(bytes.first(kMagic.size()), kMagic);
+}
+
+Bytes seal(const Envelope& envelope) {
+  const Recipe& recipe = envelope.recipe;
+  Writer header;
+  header.byte(static_cast<std::uint8_t>(envelope.kind));
+  header.varint(envelope.seed);
+  header.byte((recipe.fold_case ? kFoldCase : 0) | (recipe.unordered ? kUnordered : 0));
+  header.byte(recipe.key_parts);
+  header.byte(recipe.weight_decimals);
+
+  Writer out;
+  out.raw(kMagic);
+  out.byte(kFormatVersion);
+  out.varint(header.view().size() + envelope.payload.size() + kChecksumBytes);
+  out.raw(header.view());
+  out.raw(envelope.payload);
+  out.fixed64(kernels::hash_bytes(as_text(out.view())));
+  return out.take();
+}
+
+Envelope unseal(ByteView bytes) {
+  Reader frame = open_frame(bytes);
+  Reader body(frame.raw(frame.remaining() - kChecksumBytes));
+  if (frame.fixed64() != kernels::hash_bytes(as_text(bytes.first(bytes.size() - kChecksumBytes)))) {
+    damaged("its checksum does not match");
+  }
+
+  const std::uint8_t kind = body.byte();
+  if (kind == 0) damaged("kind 0");
+  if (kind > static_cast<std::uint8_t>(Kind::kGrouped)) {
+    throw FormatError(Code::kNewerVersion, "this weir does not know sketch kind " +
+                                               std::to_string(kind) + ": upgrade weir");
+  }
+  const std::uint64_t seed = body.varint();
+  const std::uint8_t flags = body.byte();
+  const Recipe recipe{.fold_case = (flags & kFoldCase) != 0,
+                      .unordered = (flags & kUnordered) != 0,
+                      .key_parts = body.byte(),
+                      .weight_decimals = body.byte()};
+  if (flags > (kFoldCase | kUnordered) || recipe.key_parts == 0 ||
+      recipe.weight_decimals > kMaxWeightDecimals) {
+    damaged("an impossible recipe");
+  }
+  return {static_cast<Kind>(kind), seed, recipe, body.raw(body.remaining())};
+}
+
+Envelope unseal(ByteView bytes, Kind expected) {
+  const Envelope envelope = unseal(bytes);
+  if (envelope.kind != expected) {
+    throw FormatError(Code::kWrongKind, "expected a sketch of kind " +
+                                            std::string(name_of(expected)) + ", but found " +
+                                            std::string(name_of(envelope.kind)));
+  }
+  return envelope;
+}
+
+}  // namespace weir::codec

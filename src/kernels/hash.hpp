@@ -1,0 +1,61 @@
+// The key rule: how integers, floats and text become 64-bit hashes. See docs/format.md.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "weir/key.hpp"
+
+namespace weir::kernels {
+
+inline constexpr std::uint64_t kGolden = 0x9E3779B97F4A7C15;
+inline constexpr std::uint64_t kMixFirst = 0xBF58476D1CE4E5B9;
+inline constexpr std::uint64_t kMixSecond = 0x94D049BB133111EB;
+
+/// SplitMix64's finaliser.
+[[gnu::always_inline]] constexpr std::uint64_t mix(std::uint64_t x) {
+  x = (x ^ (x >> 30)) * kMixFirst;
+  x = (x ^ (x >> 27)) * kMixSecond;
+  return x ^ (x >> 31);
+}
+
+/// The n-th constant drawn from a seed, n >= 1. The first three offset numeric keys.
+constexpr std::uint64_t derive(std::uint64_t seed, std::uint64_t n) {
+  return mix(seed + n * kGolden);
+}
+constexpr std::uint64_t unsigned_offset(std::uint64_t seed) { return derive(seed, 1); }
+constexpr std::uint64_t negative_offset(std::uint64_t seed) { return derive(seed, 2); }
+constexpr std::uint64_t float_offset(std::uint64_t seed) { return derive(seed, 3); }
+
+/// The integer whose plain decimal form this text is, if there is one.
+std::optional<Key> plain_integer(std::string_view text) noexcept;
+
+/// XXH3-64, with no look for an integer.
+std::uint64_t hash_bytes(std::string_view bytes, std::uint64_t seed = 0) noexcept;
+std::uint64_t hash_text(std::string_view text, std::uint64_t seed) noexcept;
+
+/// 64-bit integers in memory; `is_signed` says whether a set top bit means a negative number.
+struct Integers {
+  const std::uint64_t* data;
+  std::size_t size;
+  bool is_signed;
+};
+
+/// Each writes one hash per key, in the order of the keys.
+void hash_texts(std::span<const std::string_view> texts, std::uint64_t seed, std::uint64_t* out);
+void hash_integers(Integers keys, std::uint64_t seed, std::uint64_t* out);
+
+/// Room that the output of a sieve needs beyond the size of its input.
+inline constexpr std::size_t kSieveSlack = 16;
+
+/// Copies the hashes with no bit of `mask` set and returns their number. `out` may be the input.
+std::size_t sieve_hashes(std::span<const std::uint64_t> hashes, std::uint64_t mask,
+                         std::uint64_t* out);
+/// hash_integers and sieve_hashes in one pass.
+std::size_t sieve_integers(Integers keys, std::uint64_t seed, std::uint64_t mask,
+                           std::uint64_t* out);
+
+}  // namespace weir::kernels

@@ -1,0 +1,75 @@
+// Turns 64 bytes into 64 bits, and bits into positions. Compiled once for each target.
+#if defined(WEIR_KERNELS_MASKS_INL) == defined(HWY_TARGET_TOGGLE)
+#ifdef WEIR_KERNELS_MASKS_INL
+#undef WEIR_KERNELS_MASKS_INL
+#else
+#define WEIR_KERNELS_MASKS_INL
+#endif
+
+#include <hwy/highway.h>
+
+#include <bit>
+#include <cstdint>
+
+HWY_BEFORE_NAMESPACE();
+namespace weir::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+using Bytes = hn::CappedTag<std::uint8_t, 64>;
+
+HWY_INLINE hn::Vec<Bytes> load_bytes(const void* bytes, std::size_t offset) {
+  return hn::LoadU(Bytes(), static_cast<const std::uint8_t*>(bytes) + offset);
+}
+
+HWY_INLINE std::uint64_t to_bits(hn::Mask<Bytes> mask) {
+  std::uint64_t bits = 0;
+  hn::StoreMaskBits(Bytes(), mask, reinterpret_cast<std::uint8_t*>(&bits));
+  return bits;
+}
+
+/// Bit i is set if byte i equals one of the values.
+template <class... Values>
+HWY_INLINE std::uint64_t mask_equal(const void* bytes, Values... values) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < 64; i += hn::Lanes(Bytes())) {
+    const auto v = load_bytes(bytes, i);
+    bits |= (to_bits(hn::Eq(v, hn::Set(Bytes(), static_cast<std::uint8_t>(values)))) | ...) << i;
+  }
+  return bits;
+}
+
+/// Bit i is set if low <= byte i <= high.
+HWY_INLINE std::uint64_t mask_between(const void* bytes, std::uint8_t low, std::uint8_t high) {
+  std::uint64_t bits = 0;
+  for (std::size_t i = 0; i < 64; i += hn::Lanes(Bytes())) {
+    const auto above = hn::Sub(load_bytes(bytes, i), hn::Set(Bytes(), low));
+    bits |= to_bits(hn::Eq(hn::Min(above, hn::Set(Bytes(), high - low)), above)) << i;
+  }
+  return bits;
+}
+
+/// Writes base + i for each set bit i and returns their number. May write 64 values in any case.
+HWY_INLINE std::size_t list_bits(std::uint64_t bits, std::uint32_t base, std::uint32_t* out) {
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  const hn::ScalableTag<std::uint32_t> d;
+  const std::size_t lanes = hn::Lanes(d);
+  auto positions = hn::Add(hn::Iota(d, 0), hn::Set(d, base));
+  std::size_t count = 0;
+  for (std::size_t i = 0; i < 64; i += lanes) {
+    const std::uint64_t part = (bits >> i) & ((std::uint64_t{1} << lanes) - 1);
+    hn::StoreU(hn::CompressBits(positions, reinterpret_cast<const std::uint8_t*>(&part)), d,
+               out + count);
+    count += __builtin_popcountll(part);
+    positions = hn::Add(positions, hn::Set(d, lanes));
+  }
+  return count;
+#else
+  std::size_t count = 0;
+  for (; bits != 0; bits &= bits - 1) out[count++] = base + __builtin_ctzll(bits);
+  return count;
+#endif
+}
+
+}  // namespace weir::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,168 @@
+#include "sketch/candidate_table.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <numeric>
+#include <tuple>
+
+#include "kernels/bits.hpp"
+#include "sketch/hash_table.hpp"
+
+namespace weir::sketch {
+namespace {
+
+/// Keeps shared buckets, which cost a mispredicted branch, to about one lookup in fifty.
+constexpr std::size_t kBucketsPerCandidate = 4;
+
+std::size_t heap_bytes(const StoredKey& key) {
+  return key.bytes.size() > std::string().capacity() ? key.bytes.size() + 1 : 0;
+}
+
+}  // namespace
+
+StoredKey StoredKey::of(Key key) {
+  const std::uint64_t bits = key.bits();
+  if (key.type() == Key::Type::kText) return {std::string(key.text())};
+  if (key.type() == Key::Type::kUnsigned) return {std::to_string(bits)};
+  if (key.type() == Key::Type::kNegative) return {std::to_string(static_cast<std::int64_t>(bits))};
+  return {std::string(reinterpret_cast<const char*>(&bits), sizeof bits), true};
+}
+
+Key StoredKey::view() const {
+  return is_float ? Key(kernels::load<double>(bytes.data())) : Key(bytes);
+}
+
+HeavyHitters::OwnedKey StoredKey::owned(bool integers_as_text) const {
+  if (is_float) return kernels::load<double>(bytes.data());
+  const std::optional<Key> integer =
+      integers_as_text ? std::nullopt : kernels::plain_integer(bytes);
+  if (!integer) return bytes;
+  if (integer->type() == Key::Type::kUnsigned && integer->bits() >> 63 != 0) return integer->bits();
+  return static_cast<std::int64_t>(integer->bits());
+}
+
+std::size_t CandidateTable::memory_bytes() const {
+  return counters_.capacity() * sizeof(Counter) + details_.capacity() * sizeof(Details) +
+         buckets_.capacity() * sizeof(std::uint32_t) + key_bytes_;
+}
+
+Count CandidateTable::count(Id id) const {
+  const std::int64_t seen = counters_[id].upper - details_[id].doubt;
+  return {seen, seen, counters_[id].upper};
+}
+
+CandidateTable::Id CandidateTable::find(std::uint64_t hash) const {
+  if (buckets_.empty()) return 0;
+  Id id = buckets_[home_slot(hash, buckets_.size())] >> 1;
+  while (id != 0 && counters_[id].hash != hash) id = details_[id].next;
+  return id;
+}
+
+void CandidateTable::insert(Counter counter, StoredKey key, std::int64_t doubt) {
+  if (counters_.empty()) {
+    counters_.emplace_back();
+    details_.emplace_back();
+  }
+  key_bytes_ += heap_bytes(key);
+  counters_.push_back(counter);
+  details_.push_back({std::move(key), doubt});
+  if (size() * kBucketsPerCandidate > buckets_.size()) {
+    reindex(2 * size() * kBucketsPerCandidate);
+  } else {
+    link(size());
+  }
+}
+
+void CandidateTable::link(Id id) {
+  std::uint32_t& bucket = buckets_[home_slot(counters_[id].hash, buckets_.size())];
+  const Id first = bucket >> 1;
+  // The heavier key goes first, where count_known finds it without a branch.
+  if (first == 0 || counters_[id].upper > counters_[first].upper) {
+    details_[id].next = first;
+    bucket = 2 * id + (first != 0);
+  } else {
+    details_[id].next = std::exchange(details_[first].next, id);
+    bucket |= 1;
+  }
+}
+
+void CandidateTable::reindex(std::size_t buckets) {
+  buckets_.assign(buckets, 0);
+  for (Id id = 1; id <= size(); ++id) link(id);
+}
+
+std::size_t CandidateTable::count_known(Hashes hashes, Weights weights, std::uint32_t* unknown) {
+  if (size() == 0) {
+    std::iota(unknown, unknown + hashes.size(), 0);
+    return hashes.size();
+  }
+  // Whether a key is known is a coin toss, so each goes on both lists and one list grows.
+  std::array<Id, kBlock> known_ids;
+  std::array<std::uint16_t, kBlock> known_positions;
+  const std::uint32_t* const buckets = buckets_.data();
+  const auto bucket_count = static_cast<std::uint32_t>(buckets_.size());
+  Counter* const counters = counters_.data();
+  std::size_t known = 0;
+  for (std::size_t i = 0; i < hashes.size(); ++i) {
+    const std::uint64_t hash = hashes[i];
+    const std::uint32_t bucket = buckets[home_slot(hash, bucket_count)];
+    Id id = bucket >> 1;
+    std::size_t found = counters[id].hash == hash;
+    if (((bucket & ~found & 1) | (hash == 0)) != 0) [[unlikely]] {
+      id = find(hash);
+      found = id != 0;
+    }
+    known_ids[known] = id;
+    known_positions[known] = i;
+    unknown[i - known] = i;
+    known += found;
+  }
+  if (weights.empty()) {
+    for (std::size_t n = 0; n < known; ++n) ++counters[known_ids[n]].upper;
+  } else {
+    for (std::size_t n = 0; n < known; ++n)
+      counters[known_ids[n]].upper += weights[known_positions[n]];
+  }
+  return hashes.size() - known;
+}
+
+std::vector<CandidateTable::Id> CandidateTable::ids() const {
+  std::vector<Id> all(size());
+  std::iota(all.begin(), all.end(), 1);
+  return all;
+}
+
+std::vector<CandidateTable::Counter> CandidateTable::shrink_to(std::size_t keep) {
+  const auto standing = [this](Id id) {
+    return std::tuple(-counters_[id].upper, details_[id].doubt, counters_[id].hash);
+  };
+  std::vector<Id> order = ids();
+  std::ranges::nth_element(order, order.begin() + keep, {}, standing);
+  const auto first_dropped = standing(order[keep]);
+
+  std::vector<Counter> dropped;
+  dropped.reserve(size() - keep);
+  Id kept = 0;
+  for (Id id = 1; id <= size(); ++id) {
+    if (standing(id) >= first_dropped) {
+      dropped.push_back(counters_[id]);
+      key_bytes_ -= heap_bytes(details_[id].key);
+    } else if (++kept != id) {
+      counters_[kept] = counters_[id];
+      details_[kept] = std::move(details_[id]);
+    }
+  }
+  counters_.resize(kept + 1);
+  details_.resize(kept + 1);
+  reindex(buckets_.size());
+  return dropped;
+}
+
+std::vector<CandidateTable::Id> CandidateTable::by_hash() const {
+  std::vector<Id> order = ids();
+  std::ranges::sort(order, {}, [this](Id id) { return counters_[id].hash; });
+  return order;
+}
+
+}  // namespace weir::sketch

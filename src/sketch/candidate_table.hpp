@@ -1,0 +1,76 @@
+// The keys that a HeavyHitters sketch counts exactly, indexed for lookups without branches.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "sketch/batch.hpp"
+#include "weir/heavy_hitters.hpp"
+
+namespace weir::sketch {
+
+/// A key that owns its bytes. An integer is kept as its decimal text, a float as its 8 bytes.
+struct StoredKey {
+  std::string bytes;
+  bool is_float = false;
+
+  static StoredKey of(Key key);
+  [[nodiscard]] Key view() const;
+  [[nodiscard]] HeavyHitters::OwnedKey owned(bool integers_as_text) const;
+};
+
+class CandidateTable {
+ public:
+  /// Candidates are numbered from 1 to size(), so that a lookup can read entry 0 for "none".
+  using Id = std::uint32_t;
+
+  /// What every update touches.
+  struct Counter {
+    std::uint64_t hash = 0;
+    std::int64_t upper = 0;
+  };
+  struct Details {
+    StoredKey key;
+    /// The most that the key can have had while it was not in the table.
+    std::int64_t doubt = 0;
+    Id next = 0;
+  };
+
+  [[nodiscard]] std::size_t size() const { return counters_.empty() ? 0 : counters_.size() - 1; }
+  [[nodiscard]] std::size_t memory_bytes() const;
+  [[nodiscard]] const Counter& counter(Id id) const { return counters_[id]; }
+  [[nodiscard]] const Details& details(Id id) const { return details_[id]; }
+  [[nodiscard]] Count count(Id id) const;
+
+  [[nodiscard]] Id find(std::uint64_t hash) const;
+  void insert(Counter counter, StoredKey key, std::int64_t doubt);
+  void add(Id id, std::int64_t upper, std::int64_t doubt = 0) {
+    counters_[id].upper += upper;
+    details_[id].doubt += doubt;
+  }
+
+  /// Counts the keys that are in the table. Writes the positions of the rest, in order, and
+  /// returns their number. At most kBlock hashes.
+  std::size_t count_known(Hashes hashes, Weights weights, std::uint32_t* unknown);
+
+  /// Keeps the `keep` candidates with the highest upper bounds and returns the others.
+  std::vector<Counter> shrink_to(std::size_t keep);
+  /// All candidates in an order that does not depend on history.
+  [[nodiscard]] std::vector<Id> by_hash() const;
+
+ private:
+  [[nodiscard]] std::vector<Id> ids() const;
+  void link(Id id);
+  void reindex(std::size_t buckets);
+
+  std::vector<Counter> counters_;
+  std::vector<Details> details_;
+  /// Twice the first candidate of each bucket, plus 1 if there are more.
+  std::vector<std::uint32_t> buckets_;
+  std::size_t key_bytes_ = 0;
+};
+
+}  // namespace weir::sketch

@@ -1,0 +1,265 @@
+#include "sketch/distinct_counter.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cmath>
+
+#include "codec/registers.hpp"
+#include "kernels/registers.hpp"
+
+namespace weir::sketch {
+namespace {
+
+using codec::Kind;
+
+enum Form : std::uint8_t { kExact = 0, kDense = 1 };
+
+double error_constant(Kind kind) {
+  return kind == Kind::kUltraLogLog ? kUltraLogLogError : kHyperLogLogError;
+}
+
+/// An UltraLogLog register as a set of ranks: bit r + 2 stands for rank r.
+std::uint64_t unpack(std::uint8_t value) {
+  return std::uint64_t{4U | (value & 3U)} << (value >> 2) & ~7ULL;
+}
+
+std::uint8_t pack(std::uint64_t ranks) {
+  const int top = 61 - std::countl_zero(ranks);
+  return 4 * top + ((ranks >> top) & 3);
+}
+
+}  // namespace
+
+DistinctCounter::DistinctCounter(Kind kind, const Options& options)
+    : seed_(options.seed), recipe_(options.recipe), kind_(kind), precision_(options.precision) {
+  require_within("precision", options.precision, kMinPrecision, kMaxPrecision);
+  require_valid(recipe_);
+}
+
+DistinctCounter::DistinctCounter(const DistinctCounter& other)
+    : hashes_(other.hashes_),
+      seed_(other.seed_),
+      recipe_(other.recipe_),
+      kind_(other.kind_),
+      precision_(other.precision_),
+      settled_rank_(other.settled_rank_) {
+  if (other.is_exact()) return;
+  registers_ = std::make_unique_for_overwrite<std::uint8_t[]>(register_count());
+  std::ranges::copy(other.registers(), registers_.get());
+}
+
+int DistinctCounter::precision_for_error(Kind kind, double error) {
+  require_fraction("error", error);
+  const auto error_at = [kind](int p) { return error_constant(kind) / std::sqrt(1 << p); };
+  for (int precision = kMinPrecision; precision <= kMaxPrecision; ++precision) {
+    if (error_at(precision) <= error) return precision;
+  }
+  throw InvalidArgument("error " + to_text(error) + " is out of reach; the least is " +
+                        to_text(std::ceil(error_at(kMaxPrecision) * 1e5) / 1e5) +
+                        ", at precision " + std::to_string(kMaxPrecision));
+}
+
+void DistinctCounter::add(Key key) {
+  if (key.type() != Key::Type::kMissing) add_hash(key.hash(seed_));
+}
+
+void DistinctCounter::add_hash(std::uint64_t hash) {
+  if (!is_exact()) {
+    update_registers({&hash, 1});
+    return;
+  }
+  hashes_.insert(hash);
+  if (hashes_.size() > exact_limit()) make_dense();
+}
+
+void DistinctCounter::add(Keys keys) {
+  const std::optional<kernels::Integers> integers = as_integers(keys);
+  if (!integers) {
+    Batch(keys).for_each_block(seed_,
+                               [this](Hashes hashes, Weights, std::size_t) { add_block(hashes); });
+    return;
+  }
+  alignas(64) std::array<std::uint64_t, kBlock + kernels::kSieveSlack> passed;
+  for (std::size_t first = 0; first < integers->size; first += kBlock) {
+    const kernels::Integers block{integers->data + first, std::min(kBlock, integers->size - first),
+                                  integers->is_signed};
+    const Hashes hashes(passed.data(),
+                        kernels::sieve_integers(block, seed_, sieve_mask(), passed.data()));
+    is_exact() ? add_block(hashes) : update_after_sieve(hashes);
+  }
+}
+
+void DistinctCounter::add_block(Hashes hashes) {
+  if (is_exact()) {
+    if (hashes.size() >= kBlock / 4) hashes_.spread_out(register_count() / 8);
+    std::size_t used = 0;
+    while (used < hashes.size() && hashes_.size() <= exact_limit()) hashes_.insert(hashes[used++]);
+    if (hashes_.size() <= exact_limit()) return;
+    make_dense();
+    hashes = hashes.subspan(used);
+  }
+  alignas(64) std::array<std::uint64_t, kBlock + kernels::kSieveSlack> passed;
+  if (settled_rank_ != 0) {
+    hashes = {passed.data(), kernels::sieve_hashes(hashes, sieve_mask(), passed.data())};
+  }
+  update_after_sieve(hashes);
+}
+
+void DistinctCounter::make_dense() {
+  registers_ = std::make_unique<std::uint8_t[]>(register_count());
+  hashes_.for_each([this](const Slot& slot) { update_registers({&slot.hash, 1}); });
+  hashes_ = {};
+}
+
+void DistinctCounter::update_registers(Hashes hashes) {
+  std::uint8_t* const registers = registers_.get();
+  const int precision = precision_;
+  const std::uint64_t index_mask = register_count() - 1;
+  const std::uint64_t stop = std::uint64_t{1} << (64 - precision);
+  if (has_history()) {
+    for (const std::uint64_t hash : hashes) {
+      std::uint8_t& value = registers[hash & index_mask];
+      const std::uint64_t rest = hash >> precision | stop;
+      value = pack(unpack(value) | (rest & (0 - rest)) << 3);
+    }
+  } else {
+    for (const std::uint64_t hash : hashes) {
+      std::uint8_t& value = registers[hash & index_mask];
+      value = std::max<unsigned>(value, 1 + std::countr_zero(hash >> precision | stop));
+    }
+  }
+}
+
+void DistinctCounter::update_after_sieve(Hashes hashes) {
+  update_registers(hashes);
+  // A vector scan of m registers costs about as much as m / 100 updates.
+  updates_since_scan_ += hashes.size();
+  if (updates_since_scan_ < register_count() / 2) return;
+  updates_since_scan_ = 0;
+  const int settled = has_history() ? kernels::settled_history_rank(registers())
+                                    : kernels::settled_rank(registers());
+  settled_rank_ = std::min(settled, max_rank() - 1);
+}
+
+void DistinctCounter::merge(const DistinctCounter& other) {
+  if (kind_ != other.kind_) mismatch("kind", codec::name_of(kind_), codec::name_of(other.kind_));
+  require_same("seed", seed_, other.seed_);
+  require_same(recipe_, other.recipe_);
+  if (this == &other) return;
+  if (other.precision_ < precision_) *this = folded(other.precision_);
+
+  if (other.is_exact()) {
+    other.hashes_.for_each([this](const Slot& slot) { add_hash(slot.hash); });
+  } else if (other.precision_ > precision_) {
+    merge(other.folded(precision_));
+  } else {
+    if (is_exact()) make_dense();
+    const std::span ours(registers_.get(), register_count());
+    has_history() ? kernels::merge_histories(ours, other.registers())
+                  : kernels::merge_ranks(ours, other.registers());
+  }
+}
+
+DistinctCounter DistinctCounter::folded(int precision) const {
+  require_within("precision", precision, kMinPrecision, precision_);
+  DistinctCounter result(kind_, {precision, seed_, recipe_});
+  hashes_.for_each([&](const Slot& slot) { result.add_hash(slot.hash); });
+  if (is_exact()) return result;
+
+  // Replays, for each rank that a register remembers, a hash that would have put it there.
+  result.make_dense();
+  for (std::uint64_t index = 0; index < register_count(); ++index) {
+    const std::uint8_t value = registers_[index];
+    std::uint64_t ranks = has_history() ? unpack(value) >> 3 : std::uint64_t{1} << value >> 1;
+    for (; ranks != 0; ranks &= ranks - 1) {
+      result.add_hash((ranks & (0 - ranks)) << precision_ | index);
+    }
+  }
+  return result;
+}
+
+DistinctCounter DistinctCounter::without_history() const {
+  DistinctCounter result(*this);
+  result.kind_ = Kind::kHyperLogLog;
+  if (has_history()) {
+    for (std::size_t i = 0; i < registers().size(); ++i) result.registers_[i] >>= 2;
+  }
+  return result;
+}
+
+DistinctCounter DistinctCounter::dense() const {
+  DistinctCounter result(*this);
+  if (is_exact()) result.make_dense();
+  return result;
+}
+
+double DistinctCounter::standard_error() const {
+  return error_constant(kind_) / std::sqrt(register_count());
+}
+
+Estimate DistinctCounter::estimate(double confidence) const {
+  return estimate_within(normal_deviations(confidence));
+}
+
+Estimate DistinctCounter::estimate_within(double deviations) const {
+  if (is_exact()) {
+    const auto count = static_cast<double>(hashes_.size());
+    return {count, count, count};
+  }
+  const double count = has_history() ? estimate_from_histories(registers(), max_rank())
+                                     : estimate_from_ranks(registers(), max_rank());
+  Estimate result = with_bounds(count, standard_error(), deviations);
+  // There are registers only because the exact form overflowed.
+  result.upper = std::max<double>(result.upper, exact_limit() + 1);
+  return result;
+}
+
+codec::Bytes DistinctCounter::to_bytes() const {
+  codec::Writer out;
+  out.varint(precision_);
+  out.varint(is_exact() ? kExact : kDense);
+  if (is_exact()) {
+    out.varint(hashes_.size());
+    for (const Slot& slot : hashes_.sorted()) out.fixed64(slot.hash);
+  } else {
+    codec::encode_registers(registers(), {max_rank(), has_history()}, out);
+  }
+  return codec::seal({kind_, seed_, recipe_, out.view()});
+}
+
+DistinctCounter DistinctCounter::from_bytes(codec::ByteView bytes) {
+  const codec::Envelope envelope = codec::unseal(bytes);
+  return from_envelope(
+      envelope.kind == Kind::kUltraLogLog ? envelope : codec::unseal(bytes, Kind::kHyperLogLog));
+}
+
+DistinctCounter DistinctCounter::from_envelope(const codec::Envelope& envelope) {
+  codec::Reader in(envelope.payload);
+  const auto precision = static_cast<int>(in.varint(kMinPrecision, kMaxPrecision, "the precision"));
+  DistinctCounter result(envelope.kind, {precision, envelope.seed, envelope.recipe});
+  if (in.varint(kExact, kDense, "the form") == kDense) {
+    result.make_dense();
+    codec::decode_registers(in, {result.max_rank(), result.has_history()},
+                            {result.registers_.get(), result.register_count()});
+    if (std::ranges::max(result.registers()) == 0) codec::damaged("all its registers are empty");
+    return result;
+  }
+  const std::size_t count = in.count(sizeof(std::uint64_t));
+  if (count > result.exact_limit()) codec::damaged("too many hashes for its precision");
+  for (std::uint64_t i = 0, previous = 0; i < count; ++i) {
+    const std::uint64_t hash = in.fixed64();
+    if (i != 0 && hash <= previous) codec::damaged("its hashes are out of order");
+    result.hashes_.insert(previous = hash);
+  }
+  in.finish();
+  return result;
+}
+
+bool DistinctCounter::operator==(const DistinctCounter& other) const {
+  return kind_ == other.kind_ && precision_ == other.precision_ && seed_ == other.seed_ &&
+         recipe_ == other.recipe_ && std::ranges::equal(registers(), other.registers()) &&
+         hashes_.sorted() == other.hashes_.sorted();
+}
+
+}  // namespace weir::sketch

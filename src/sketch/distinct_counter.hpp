@@ -1,0 +1,98 @@
+// The skeleton of HyperLogLog and UltraLogLog: the hashes themselves while few, then registers.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "codec/envelope.hpp"
+#include "sketch/batch.hpp"
+#include "sketch/distinct_estimators.hpp"
+#include "sketch/hash_table.hpp"
+#include "weir/hyperloglog.hpp"
+
+namespace weir::sketch {
+
+class DistinctCounter {
+ public:
+  using Options = HyperLogLog::Options;
+  static constexpr int kMinPrecision = 4;
+  static constexpr int kMaxPrecision = 22;
+
+  /// `kind` is kHyperLogLog or kUltraLogLog.
+  DistinctCounter(codec::Kind kind, const Options& options);
+  DistinctCounter(const DistinctCounter& other);
+  DistinctCounter(DistinctCounter&&) noexcept = default;
+  DistinctCounter& operator=(const DistinctCounter& other) {
+    return *this = DistinctCounter(other);
+  }
+  DistinctCounter& operator=(DistinctCounter&&) noexcept = default;
+  ~DistinctCounter() = default;
+
+  static int precision_for_error(codec::Kind kind, double error);
+
+  void add(Key key);
+  void add(Keys keys);
+  void add_hash(std::uint64_t hash);
+  void merge(const DistinctCounter& other);
+  [[nodiscard]] DistinctCounter folded(int precision) const;
+  [[nodiscard]] DistinctCounter without_history() const;
+
+  [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
+  /// estimate() for a caller with many sketches, who finds normal_deviations() once.
+  [[nodiscard]] Estimate estimate_within(double deviations) const;
+  /// A copy that has registers however few its keys.
+  [[nodiscard]] DistinctCounter dense() const;
+  /// Empty while is_exact().
+  [[nodiscard]] Registers registers() const {
+    return {registers_.get(), is_exact() ? 0 : register_count()};
+  }
+
+  [[nodiscard]] bool is_exact() const { return registers_ == nullptr; }
+  [[nodiscard]] codec::Kind kind() const { return kind_; }
+  [[nodiscard]] int precision() const { return precision_; }
+  [[nodiscard]] std::uint64_t seed() const { return seed_; }
+  [[nodiscard]] Recipe recipe() const { return recipe_; }
+  [[nodiscard]] double standard_error() const;
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return sizeof(*this) + hashes_.memory_bytes() + registers().size();
+  }
+
+  [[nodiscard]] codec::Bytes to_bytes() const;
+  /// Either kind.
+  static DistinctCounter from_bytes(codec::ByteView bytes);
+  static DistinctCounter from_envelope(const codec::Envelope& envelope);
+  bool operator==(const DistinctCounter& other) const;
+
+ private:
+  struct Slot {
+    std::uint64_t hash;
+    bool operator==(const Slot&) const = default;
+  };
+
+  [[nodiscard]] bool has_history() const { return kind_ == codec::Kind::kUltraLogLog; }
+  [[nodiscard]] std::size_t register_count() const { return std::size_t{1} << precision_; }
+  [[nodiscard]] std::size_t exact_limit() const { return register_count() / 16; }
+  [[nodiscard]] int max_rank() const { return 65 - precision_; }
+  /// A hash with any of these bits set has a settled rank and changes nothing.
+  [[nodiscard]] std::uint64_t sieve_mask() const {
+    return ((std::uint64_t{1} << settled_rank_) - 1) << precision_;
+  }
+
+  void add_block(Hashes hashes);
+  void make_dense();
+  void update_registers(Hashes hashes);
+  void update_after_sieve(Hashes hashes);
+
+  HashTable<Slot> hashes_;
+  std::unique_ptr<std::uint8_t[]> registers_;
+  std::uint64_t seed_;
+  Recipe recipe_;
+  std::uint32_t updates_since_scan_ = 0;
+  codec::Kind kind_;
+  std::uint8_t precision_;
+  std::uint8_t settled_rank_ = 0;
+};
+
+}  // namespace weir::sketch

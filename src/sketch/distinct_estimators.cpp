@@ -1,0 +1,135 @@
+#include "sketch/distinct_estimators.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace weir::sketch {
+namespace {
+
+/// A 64-bit hash cannot tell more keys apart.
+constexpr double kMostKeys = 0x1p64;
+
+using Histogram = std::array<std::uint32_t, 256>;
+
+Histogram histogram_of(Registers registers) {
+  Histogram counts{};
+  for (const std::uint8_t value : registers) ++counts[value];
+  return counts;
+}
+
+double sigma(double x) {
+  double sum = x;
+  for (double weight = 1, before = -1; sum != before; weight *= 2) {
+    before = sum;
+    x *= x;
+    sum += weight * x;
+  }
+  return sum;
+}
+
+double tau(double x) {
+  if (x == 0 || x == 1) return 0;
+  double sum = 1 - x;
+  for (double weight = 0.5, before = -1; sum != before; weight /= 2) {
+    before = sum;
+    x = std::sqrt(x);
+    sum -= weight * (1 - x) * (1 - x);
+  }
+  return sum / 3;
+}
+
+/// The probability that a hash has this rank.
+double rank_probability(int rank, int max_rank) {
+  return std::ldexp(1.0, -std::min(rank, max_rank - 1));
+}
+
+}  // namespace
+
+double estimate_from_ranks(Registers registers, int max_rank) {
+  const Histogram counts = histogram_of(registers);
+  const auto m = static_cast<double>(registers.size());
+  if (counts[0] == registers.size()) return 0;
+  double z = m * tau(1 - counts[max_rank] / m);
+  for (int rank = max_rank - 1; rank >= 1; --rank) z = (z + counts[rank]) / 2;
+  const double empty = counts[0] / m;
+  z += m * sigma(empty);
+  // The relative bias is 1.079 / m once registers have filled, and that of linear counting,
+  // 0.5 / m, while nearly all are empty.
+  const double bias = 1.079 - 0.579 * std::sqrt(empty);
+  return z == 0 ? kMostKeys
+                : std::min(m * m / (2 * std::numbers::ln2 * z) / (1 + bias / m), kMostKeys);
+}
+
+double estimate_from_histories(Registers registers, int max_rank) {
+  const Histogram counts = histogram_of(registers);
+  const auto m = static_cast<double>(registers.size());
+  double unseen = counts[0];
+  std::array<double, 64> seen{};
+  for (int value = 4; value < 4 * (max_rank + 1); ++value) {
+    const double count = counts[value];
+    if (count == 0) continue;
+    const int top = value >> 2;
+    seen[top] += count;
+    if (top < max_rank) unseen += count * rank_probability(top, max_rank);
+    for (int below = 1; below <= 2 && below < top; ++below) {
+      if ((value & (4 >> below)) != 0) {
+        seen[top - below] += count;
+      } else {
+        unseen += count * rank_probability(top - below, max_rank);
+      }
+    }
+  }
+  if (counts[0] == registers.size()) return 0;
+  if (unseen == 0) return kMostKeys;
+
+  // Solves unseen * rate = sum of seen * x / (e^x - 1), where x = rate * rank_probability. The
+  // right side is convex, so Newton's method climbs to the root from zero.
+  double rate = 0;
+  for (int round = 0; round < 200; ++round) {
+    double excess = -unseen * rate;
+    double slope = unseen;
+    for (int rank = 1; rank <= max_rank; ++rank) {
+      if (seen[rank] == 0) continue;
+      const double probability = rank_probability(rank, max_rank);
+      const double x = rate * probability;
+      const double ratio = x < 1e-6 ? 1 - x / 2 : x / std::expm1(x);
+      excess += seen[rank] * ratio;
+      slope += seen[rank] * probability * (x < 1e-6 ? 0.5 : ratio * (x + ratio - 1) / x);
+    }
+    rate += excess / slope;
+    if (excess / slope <= rate * 1e-12) break;
+  }
+  return std::min(m * rate / (1 + 0.48 / m), kMostKeys);
+}
+
+double classic_estimate(Registers registers) {
+  const Histogram counts = histogram_of(registers);
+  const auto m = static_cast<double>(registers.size());
+  const double alpha = m == 16   ? 0.673
+                       : m == 32 ? 0.697
+                       : m == 64 ? 0.709
+                                 : 0.7213 / (1 + 1.079 / m);
+  double sum = 0;
+  for (int rank = 63; rank >= 0; --rank) sum += std::ldexp(counts[rank], -rank);
+  const double raw = alpha * m * m / sum;
+  return raw <= 2.5 * m && counts[0] != 0 ? m * std::log(m / counts[0]) : raw;
+}
+
+double loglog_estimate(Registers registers) {
+  const auto m = static_cast<double>(registers.size());
+  double sum = 0;
+  for (const std::uint8_t rank : registers) sum += rank;
+  // Durand and Flajolet's constant (gamma(-1/m) * (1 - 2^(1/m)) / ln 2)^-m.
+  const double step = std::numbers::ln2 / m;
+  const double alpha = std::pow(std::tgamma(1 - 1 / m) * std::expm1(step) / step, -m);
+  return alpha * m * std::exp2(sum / m);
+}
+
+Estimate with_bounds(double estimate, double relative_error, double deviations) {
+  const double factor = std::exp(deviations * relative_error);
+  return {estimate, std::floor(estimate / factor), std::ceil(estimate * factor)};
+}
+
+}  // namespace weir::sketch

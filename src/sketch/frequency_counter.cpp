@@ -1,0 +1,263 @@
+#include "sketch/frequency_counter.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+#include "kernels/bits.hpp"
+#include "sketch/inner_product.hpp"
+
+namespace weir::sketch {
+namespace {
+
+using kernels::Int128;
+
+enum Flag : std::uint8_t { kDense = 1, kConservative = 2, kSigned = 4 };
+
+/// The probability that most of an odd number of rows fail, each on its own with probability p.
+double majority_failure(std::size_t rows, double p) {
+  double tail = 0;
+  double term = std::pow(p, rows);
+  for (std::size_t failed = rows; failed > rows / 2; --failed) {
+    tail += term;
+    term *= failed * (1 - p) / ((rows - failed + 1) * p);
+  }
+  return tail;
+}
+
+}  // namespace
+
+FrequencyCounter::FrequencyCounter(const CountMin::Options& options) : options_(options) {
+  shape().require_valid();
+  require_valid(options.recipe);
+  if (options.conservative && options.signed_counts) {
+    throw InvalidArgument("conservative update cannot take signed counts: choose one of the two");
+  }
+  if (options.signed_counts && options.depth % 2 == 0) {
+    throw InvalidArgument("signed counts take the median of the rows, so the depth must be odd");
+  }
+}
+
+Totals FrequencyCounter::admit(Totals change) const {
+  if (options_.conservative && change.has_deletes()) {
+    throw InvalidArgument(
+        "a sketch with conservative update cannot delete or subtract: build it without");
+  }
+  return totals_.plus(change);
+}
+
+void FrequencyCounter::add(Key key, std::int64_t weight) {
+  if (key.type() == Key::Type::kMissing) return;
+  const Totals totals = admit(Totals::of(1, {&weight, 1}));
+  if (weight != 0) add_hash(key.hash(options_.seed), weight);
+  totals_ = totals;
+}
+
+void FrequencyCounter::add(Keys keys, Weights weights) {
+  const Batch batch(keys, weights);
+  const Totals totals = admit(batch.totals());
+  batch.for_each_block(options_.seed, [this](Hashes hashes, Weights block_weights, std::size_t) {
+    add_block(hashes, block_weights);
+  });
+  totals_ = totals;
+}
+
+void FrequencyCounter::add_hash(std::uint64_t hash, std::int64_t weight) {
+  if (!is_exact()) {
+    add_to_grid(grid_, hash, weight);
+    return;
+  }
+  std::int64_t& count = pairs_.insert(hash).count;
+  negative_pairs_ += std::int64_t{count + weight < 0} - std::int64_t{count < 0};
+  count += weight;
+  if (pairs_.size() > exact_limit()) make_dense();
+}
+
+void FrequencyCounter::add_block(Hashes hashes, Weights weights) {
+  if (is_exact() && hashes.size() >= kBlock / 4) pairs_.spread_out(shape().cells() / 2);
+  std::size_t used = 0;
+  for (; used < hashes.size() && is_exact(); ++used) {
+    const std::int64_t weight = weights.empty() ? 1 : weights[used];
+    if (weight != 0) add_hash(hashes[used], weight);
+  }
+  if (used == hashes.size()) return;
+  hashes = hashes.subspan(used);
+  weights = slice(weights, used, hashes.size());
+  if (options_.conservative) {
+    grid_.add_conservatively(hashes, weights, std::numeric_limits<std::int64_t>::max(), nullptr);
+  } else {
+    grid_.add(hashes, weights);
+  }
+}
+
+void FrequencyCounter::add_to_grid(CounterGrid& grid, std::uint64_t hash,
+                                   std::int64_t weight) const {
+  options_.conservative ? grid.raise(hash, grid.minimum(hash) + weight) : grid.add(hash, weight);
+}
+
+CounterGrid FrequencyCounter::grid_of_pairs() const {
+  CounterGrid grid(shape(), options_.seed);
+  for (const Pair& pair : pairs_.sorted()) add_to_grid(grid, pair.hash, pair.count);
+  return grid;
+}
+
+void FrequencyCounter::make_dense() {
+  grid_ = grid_of_pairs();
+  pairs_ = {};
+  negative_pairs_ = 0;
+}
+
+void FrequencyCounter::require_comparable(const FrequencyCounter& other) const {
+  require_same("seed", options_.seed, other.options_.seed);
+  shape().require_same(other.shape());
+  require_same(options_.recipe, other.options_.recipe);
+  if (options_.conservative != other.options_.conservative) {
+    const auto name = [](bool conservative) { return conservative ? "conservative" : "plain"; };
+    mismatch("their update", name(options_.conservative), name(other.options_.conservative));
+  }
+}
+
+void FrequencyCounter::combine(const FrequencyCounter& other, int sign) {
+  require_comparable(other);
+  const Totals totals = admit(sign > 0 ? other.totals_ : other.totals_.negated());
+  if (other.is_exact()) {
+    for (const Pair& pair : other.pairs_.sorted()) add_hash(pair.hash, sign * pair.count);
+  } else {
+    if (is_exact()) make_dense();
+    grid_.add(other.grid_, sign);
+  }
+  totals_ = totals;
+}
+
+void FrequencyCounter::merge(const FrequencyCounter& other) {
+  combine(other, 1);
+  options_.signed_counts = options_.signed_counts || other.options_.signed_counts;
+}
+
+void FrequencyCounter::subtract(const FrequencyCounter& other, CountMin::Difference difference) {
+  if (options_.conservative) (void)admit({-1, 1});
+  combine(other, -1);
+  options_.signed_counts = difference == CountMin::Difference::kSigned;
+}
+
+void FrequencyCounter::require_no_negative_count() const {
+  if (options_.signed_counts || (negative_pairs_ == 0 && !grid_.has_negative())) return;
+  throw NegativeCountError(
+      "a count is below zero, so more was deleted than added: merge in the missing inserts, or "
+      "use signed counts");
+}
+
+Count FrequencyCounter::estimate(Key key) const {
+  require_no_negative_count();
+  if (key.type() == Key::Type::kMissing) return {};
+  const std::uint64_t hash = key.hash(options_.seed);
+  if (is_exact()) {
+    const Pair* pair = pairs_.find(hash);
+    return pair == nullptr ? Count{} : Count{pair->count, pair->count, pair->count};
+  }
+  if (!options_.signed_counts) {
+    const std::int64_t count = grid_.minimum(hash);
+    const auto noise = static_cast<Int128>(shape().epsilon() * totals_.sum);
+    return {count, static_cast<std::int64_t>(std::max<Int128>(0, count - noise)), count};
+  }
+  const std::int64_t count = grid_.median(hash);
+  const auto noise = static_cast<Int128>(3 * shape().epsilon() * totals_.magnitude);
+  return {count, static_cast<std::int64_t>(std::max<Int128>(-totals_.deleted(), count - noise)),
+          static_cast<std::int64_t>(std::min<Int128>(totals_.inserted(), count + noise))};
+}
+
+double FrequencyCounter::delta() const {
+  if (!options_.signed_counts) return std::exp(-static_cast<double>(options_.depth));
+  return majority_failure((options_.depth - 1) | 1, 1 / (3 * std::numbers::e));
+}
+
+CountMin::InnerProduct FrequencyCounter::inner_product(const FrequencyCounter& other,
+                                                       double confidence) const {
+  const double deviations = normal_deviations(confidence);
+  if (options_.conservative || other.options_.conservative) {
+    throw InvalidArgument(
+        "a sketch with conservative update has no inner product: build it without");
+  }
+  require_comparable(other);
+  require_no_negative_count();
+  other.require_no_negative_count();
+
+  if (is_exact() && other.is_exact()) {
+    Int128 sum = 0;
+    pairs_.for_each([&](const Pair& pair) {
+      if (const Pair* match = other.pairs_.find(pair.hash))
+        sum += Int128{pair.count} * match->count;
+    });
+    const auto size = static_cast<double>(sum);
+    return {{size, size, size}, size};
+  }
+  const CounterGrid converted = is_exact()         ? grid_of_pairs()
+                                : other.is_exact() ? other.grid_of_pairs()
+                                                   : CounterGrid();
+  return estimate_inner_product({is_exact() ? converted : grid_, totals_.sum},
+                                {other.is_exact() ? converted : other.grid_, other.totals_.sum},
+                                options_.signed_counts || other.options_.signed_counts, deviations);
+}
+
+codec::Bytes FrequencyCounter::to_bytes() const {
+  codec::Writer out;
+  shape().write(out);
+  out.varint((is_exact() ? 0 : kDense) | (options_.conservative ? kConservative : 0) |
+             (options_.signed_counts ? kSigned : 0));
+  totals_.write(out);
+  if (is_exact()) out.varint(pairs_.size());
+  for (const Pair& pair : pairs_.sorted()) {
+    out.fixed64(pair.hash);
+    out.signed_varint(pair.count);
+  }
+  grid_.write(out);
+  return codec::seal({codec::Kind::kCountMin, options_.seed, options_.recipe, out.view()});
+}
+
+FrequencyCounter FrequencyCounter::from_bytes(codec::ByteView bytes) {
+  const codec::Envelope envelope = codec::unseal(bytes, codec::Kind::kCountMin);
+  codec::Reader in(envelope.payload);
+  const GridShape shape = GridShape::read(in);
+  const std::uint64_t flags = in.varint(0, kDense | kSigned, "the form");
+  const bool conservative = (flags & kConservative) != 0;
+  FrequencyCounter result(
+      {shape.width, shape.depth, conservative, false, envelope.seed, envelope.recipe});
+  // Set afterwards, as a subtraction may have left signed counts at an even depth.
+  result.options_.signed_counts = (flags & kSigned) != 0;
+  const Totals totals = result.totals_ = Totals::read(in);
+  if (conservative && totals.has_deletes()) codec::damaged("deletes under conservative update");
+
+  if ((flags & kDense) != 0) {
+    result.grid_ = CounterGrid::read(in, shape, envelope.seed);
+    result.grid_.verify(totals, !conservative);
+  } else {
+    const std::size_t count = in.count(sizeof(std::uint64_t) + 1);
+    if (count > result.exact_limit()) codec::damaged("too many keys for its size");
+    Int128 sum = 0;
+    Int128 magnitude = 0;
+    for (std::uint64_t i = 0, previous = 0; i < count; ++i) {
+      const std::uint64_t hash = in.fixed64();
+      if (i != 0 && hash <= previous) codec::damaged("its hashes are out of order");
+      const std::int64_t weight = in.signed_varint();
+      result.add_hash(previous = hash, weight);
+      sum += weight;
+      magnitude += weight < 0 ? -Int128{weight} : weight;
+    }
+    if (sum != totals.sum || magnitude > totals.magnitude) {
+      codec::damaged("its counts do not add up to its total");
+    }
+  }
+  in.finish();
+  return result;
+}
+
+bool FrequencyCounter::operator==(const FrequencyCounter& other) const {
+  const CountMin::Options& theirs = other.options_;
+  return shape() == other.shape() && options_.conservative == theirs.conservative &&
+         options_.signed_counts == theirs.signed_counts && options_.seed == theirs.seed &&
+         options_.recipe == theirs.recipe && totals_ == other.totals_ && grid_ == other.grid_ &&
+         pairs_.sorted() == other.pairs_.sorted();
+}
+
+}  // namespace weir::sketch

@@ -1,0 +1,119 @@
+// An open-addressing table keyed by 64-bit hashes: the exact form of a small sketch.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "kernels/hash.hpp"
+
+namespace weir::sketch {
+
+/// Maps a hash to [0, slots). The multiplier differs by process and by table size, so that neither
+/// a crafted file nor copying one table into another piles keys up. No result depends on it.
+inline std::uint32_t home_slot(std::uint64_t hash, std::uint32_t slots) {
+  static constexpr char kAnchor = 0;
+  const std::uint64_t salt = reinterpret_cast<std::uintptr_t>(&kAnchor) + slots;
+  return (hash * (salt * kernels::kGolden | 1) >> 32) * slots >> 32;
+}
+
+/// Slot has a member `hash`. Sixteen bytes and one allocation, as a run may hold millions.
+template <class Slot>
+class HashTable {
+ public:
+  HashTable() = default;
+  HashTable(const HashTable& other)
+      : slots_(other.slots_ ? std::make_unique<Slot[]>(other.capacity_ + 1) : nullptr),
+        capacity_(other.capacity_),
+        size_(other.size_),
+        has_zero_(other.has_zero_) {
+    if (slots_) std::copy_n(other.slots_.get(), capacity_ + 1, slots_.get());
+  }
+  HashTable(HashTable&&) noexcept = default;
+  HashTable& operator=(const HashTable& other) { return *this = HashTable(other); }
+  HashTable& operator=(HashTable&&) noexcept = default;
+  ~HashTable() = default;
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return slots_ ? (capacity_ + 1) * sizeof(Slot) : 0;
+  }
+
+  /// The slot of this hash, made if it is new.
+  Slot& insert(std::uint64_t hash) {
+    if (slots_) {
+      Slot& slot = probe(hash);
+      if (slot.hash != 0) [[likely]]
+        return slot;
+    }
+    return insert_rare(hash);
+  }
+
+  [[nodiscard]] const Slot* find(std::uint64_t hash) const {
+    if (!slots_) return nullptr;
+    if (hash == 0) return has_zero_ ? &slots_[capacity_] : nullptr;
+    const Slot& slot = probe(hash);
+    return slot.hash == 0 ? nullptr : &slot;
+  }
+
+  /// Spends memory on short probes, up to `max_slots`: for a table that takes long batches.
+  void spread_out(std::size_t max_slots) {
+    if (capacity_ < 4 * size() && capacity_ < max_slots) resize(std::min(8 * size(), max_slots));
+  }
+
+  template <class Use>
+  void for_each(Use use) const {
+    for (std::uint32_t i = 0; i < capacity_; ++i) {
+      if (slots_[i].hash != 0) use(slots_[i]);
+    }
+    if (has_zero_) use(slots_[capacity_]);
+  }
+
+  [[nodiscard]] std::vector<Slot> sorted() const {
+    std::vector<Slot> slots;
+    slots.reserve(size_);
+    for_each([&](const Slot& slot) { slots.push_back(slot); });
+    std::ranges::sort(slots, {}, &Slot::hash);
+    return slots;
+  }
+
+ private:
+  /// The slot that holds the hash, or the free one where it belongs.
+  [[nodiscard]] Slot& probe(std::uint64_t hash) const {
+    std::uint32_t i = home_slot(hash, capacity_);
+    while (slots_[i].hash != hash && slots_[i].hash != 0) i = i + 1 == capacity_ ? 0 : i + 1;
+    return slots_[i];
+  }
+
+  /// A hash of zero marks a free slot, so a key with that hash lives past the last one.
+  Slot& insert_rare(std::uint64_t hash) {
+    if (hash == 0 && has_zero_) return slots_[capacity_];
+    // A table of a few cache lines is quick to search even when nearly full.
+    const std::size_t limit = capacity_ < 64 ? capacity_ * 7 / 8 : capacity_ * std::size_t{5} / 8;
+    if (size_ >= limit) resize(capacity_ < 16 ? capacity_ + 4 : (capacity_ + capacity_ / 2) & ~1U);
+    ++size_;
+    has_zero_ = has_zero_ || hash == 0;
+    Slot& slot = hash == 0 ? slots_[capacity_] : probe(hash);
+    slot.hash = hash;
+    return slot;
+  }
+
+  void resize(std::uint32_t capacity) {
+    const auto old = std::exchange(slots_, std::make_unique<Slot[]>(capacity + 1));
+    const std::uint32_t old_capacity = std::exchange(capacity_, capacity);
+    for (std::uint32_t i = 0; i < old_capacity; ++i) {
+      if (old[i].hash != 0) probe(old[i].hash) = old[i];
+    }
+    if (has_zero_) slots_[capacity_] = old[old_capacity];
+  }
+
+  std::unique_ptr<Slot[]> slots_;
+  std::uint32_t capacity_ = 0;
+  std::uint32_t size_ : 31 = 0;
+  bool has_zero_ : 1 = false;
+};
+
+}  // namespace weir::sketch

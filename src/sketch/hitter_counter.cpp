@@ -1,0 +1,239 @@
+#include "sketch/hitter_counter.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace weir::sketch {
+
+using Id = CandidateTable::Id;
+using Ranking = HeavyHitters::Ranking;
+using Row = HeavyHitters::Row;
+
+HitterCounter::HitterCounter(std::size_t capacity, GridShape shape, std::uint64_t seed,
+                             Recipe recipe)
+    : capacity_(capacity), shape_(shape), seed_(seed), recipe_(recipe) {
+  require_within("capacity", capacity, 2, kMaxCapacity);
+  shape.require_valid();
+  require_valid(recipe);
+}
+
+std::size_t HitterCounter::capacity_for_top(std::size_t k) {
+  require_within("the number of top keys", k, 1, kMaxCapacity >> 1);
+  return std::clamp(16 * k, HeavyHitters::Options().capacity, kMaxCapacity);
+}
+
+std::size_t HitterCounter::capacity_for_share(double share) {
+  require_within("share", share, 1e-7, 1);
+  return std::max<std::size_t>(std::ceil(4 / share), HeavyHitters::Options().capacity);
+}
+
+void HitterCounter::add(Keys keys, Weights weights) {
+  const Batch batch(keys, weights);
+  const Totals change = batch.totals();
+  if (change.has_deletes()) {
+    throw InvalidArgument(
+        "heavy hitters over text cannot take a negative weight: a RangeSketch finds heavy integers "
+        "and addresses under deletes, and a CountMin counts given keys");
+  }
+  const std::int64_t total = change.plus({total_, total_}).sum;
+  saw_text_ = saw_text_ || has_text(batch.keys());
+  batch.for_each_block(
+      seed_,
+      [&](Hashes hashes, Weights block_weights, std::size_t first) {
+        add_block(hashes, block_weights, batch.keys(), first);
+      },
+      std::min(kBlock, capacity_ / 2));
+  total_ = total;
+}
+
+void HitterCounter::add_block(Hashes hashes, Weights weights, Keys keys, std::size_t first) {
+  std::array<std::uint32_t, kBlock> positions;
+  const std::size_t unknown = table_.count_known(hashes, weights, positions.data());
+
+  const auto admit = [&](std::uint32_t i, std::int64_t count_before) {
+    const std::int64_t weight = weights.empty() ? 1 : weights[i];
+    // It may have entered earlier in this block.
+    if (const Id id = table_.find(hashes[i])) {
+      table_.add(id, weight);
+    } else if (weight != 0) {
+      table_.insert({hashes[i], count_before + weight}, StoredKey::of(key_at(keys, first + i)),
+                    count_before);
+    }
+  };
+
+  if (is_exact()) {
+    for (std::size_t n = 0; n < unknown; ++n) admit(positions[n], 0);
+  } else if (unknown != 0) {
+    std::array<std::uint64_t, kBlock> unknown_hashes;
+    std::array<std::int64_t, kBlock> unknown_weights;
+    for (std::size_t n = 0; n < unknown; ++n) unknown_hashes[n] = hashes[positions[n]];
+    const std::size_t weighted = weights.empty() ? 0 : unknown;
+    for (std::size_t n = 0; n < weighted; ++n) unknown_weights[n] = weights[positions[n]];
+    std::array<CounterGrid::Overflowing, kBlock> risen;
+    const std::size_t count = grid_.add_conservatively(
+        {unknown_hashes.data(), unknown}, {unknown_weights.data(), weighted}, floor_, risen.data());
+    for (std::size_t n = 0; n < count; ++n) admit(positions[risen[n].index], risen[n].count_before);
+  }
+  // The floor moves only between blocks, so a key that entered keeps overflowing until then.
+  if (table_.size() > capacity_) evict_down_to(capacity_ / 2);
+}
+
+void HitterCounter::evict_down_to(std::size_t keep) {
+  if (grid_.empty()) grid_ = CounterGrid(shape_, seed_);
+  for (const auto& [hash, upper] : table_.shrink_to(keep)) {
+    grid_.raise(hash, upper);
+    floor_ = std::max(floor_, upper);
+  }
+}
+
+void HitterCounter::merge(const HitterCounter& other) {
+  require_same("seed", seed_, other.seed_);
+  shape_.require_same(other.shape_);
+  require_same(recipe_, other.recipe_);
+  const std::int64_t total = Totals{total_, total_}.plus({other.total_, other.total_}).sum;
+
+  for (Id id = 1; id <= table_.size(); ++id) {
+    const std::uint64_t hash = table_.counter(id).hash;
+    if (const Id theirs = other.table_.find(hash)) {
+      table_.add(id, other.table_.counter(theirs).upper, other.table_.details(theirs).doubt);
+    } else {
+      const std::int64_t bound = other.outside_bound(hash);
+      table_.add(id, bound, bound);
+    }
+  }
+  for (Id id = 1; id <= other.table_.size(); ++id) {
+    const auto [hash, upper] = other.table_.counter(id);
+    if (table_.find(hash) != 0) continue;
+    const CandidateTable::Details& details = other.table_.details(id);
+    const std::int64_t bound = outside_bound(hash);
+    table_.insert({hash, upper + bound}, details.key, details.doubt + bound);
+  }
+
+  if (is_exact()) {
+    grid_ = other.grid_;
+  } else if (!other.is_exact()) {
+    grid_.add(other.grid_);
+  }
+  floor_ += other.floor_;
+  total_ = total;
+  saw_text_ = saw_text_ || other.saw_text_;
+  capacity_ = std::min(capacity_, other.capacity_);
+  if (table_.size() > capacity_) evict_down_to(capacity_);
+}
+
+std::vector<Row> HitterCounter::candidates() const {
+  std::vector<Row> rows;
+  rows.reserve(table_.size());
+  for (Id id = 1; id <= table_.size(); ++id) {
+    rows.push_back({table_.details(id).key.owned(saw_text_), table_.count(id)});
+  }
+  std::ranges::sort(rows, [](const Row& a, const Row& b) {
+    return a.count.estimate != b.count.estimate ? a.count.estimate > b.count.estimate
+                                                : a.key < b.key;
+  });
+  return rows;
+}
+
+Ranking HitterCounter::top(std::size_t k) const {
+  if (!is_exact() && k > capacity_ / 2) {
+    throw InvalidArgument("the top " + std::to_string(k) +
+                          " need a capacity of at least twice that, "
+                          "and this sketch has " +
+                          std::to_string(capacity_) + ": ask for fewer, or rebuild it with more");
+  }
+  std::vector<Row> rows = candidates();
+  std::int64_t best_left_out = floor_;
+  for (std::size_t i = k; i < rows.size(); ++i)
+    best_left_out = std::max(best_left_out, rows[i].count.upper);
+  const bool proven =
+      rows.size() < k ? is_exact() : k == 0 || rows[k - 1].count.lower >= best_left_out;
+  rows.resize(std::min(k, rows.size()));
+  return {std::move(rows), proven};
+}
+
+Ranking HitterCounter::above(double share, HeavyHitters::Listing listing) const {
+  if (share != 1) require_fraction("share", share);
+  const std::int64_t threshold = std::max<std::int64_t>(1, share_of(share, total_));
+  Ranking ranking{{}, floor_ < threshold};
+  for (Row& row : candidates()) {
+    if (row.count.upper < threshold) continue;
+    if (listing == HeavyHitters::Listing::kCertain && row.count.lower < threshold) {
+      ranking.proven = false;
+    } else {
+      ranking.rows.push_back(std::move(row));
+    }
+  }
+  return ranking;
+}
+
+Count HitterCounter::estimate(Key key) const {
+  if (key.type() == Key::Type::kMissing) return {};
+  const std::uint64_t hash = key.hash(seed_);
+  if (const Id id = table_.find(hash)) return table_.count(id);
+  const std::int64_t bound = outside_bound(hash);
+  return {bound, 0, bound};
+}
+
+codec::Bytes HitterCounter::to_bytes() const {
+  codec::Writer out;
+  out.varint(capacity_);
+  shape_.write(out);
+  out.varint(saw_text_);
+  out.varint(total_);
+  out.varint(floor_);
+  out.varint(table_.size());
+  for (const Id id : table_.by_hash()) {
+    const CandidateTable::Details& details = table_.details(id);
+    out.varint(details.key.is_float);
+    out.sized(codec::as_bytes(details.key.bytes));
+    out.varint(table_.count(id).lower);
+    out.varint(details.doubt);
+  }
+  grid_.write(out);
+  return codec::seal({codec::Kind::kHeavyHitters, seed_, recipe_, out.view()});
+}
+
+HitterCounter HitterCounter::from_bytes(codec::ByteView bytes) {
+  const codec::Envelope envelope = codec::unseal(bytes, codec::Kind::kHeavyHitters);
+  codec::Reader in(envelope.payload);
+  const std::size_t capacity = in.varint(2, kMaxCapacity, "the capacity");
+  HitterCounter result(capacity, GridShape::read(in), envelope.seed, envelope.recipe);
+  result.saw_text_ = in.varint(0, 1, "the text flag") != 0;
+  const std::int64_t total = result.total_ =
+      in.varint(0, std::numeric_limits<std::int64_t>::max(), "the total");
+  const std::int64_t floor = result.floor_ = in.varint(0, total, "the floor");
+
+  const std::size_t count = in.count(4);
+  if (count > capacity) codec::damaged("more keys than its capacity");
+  std::int64_t uncounted = total;
+  for (std::uint64_t i = 0, previous = 0; i < count; ++i) {
+    StoredKey key;
+    key.is_float = in.varint(0, 1, "a key's type") != 0;
+    key.bytes = codec::as_text(in.sized());
+    if (key.is_float &&
+        (key.bytes.size() != sizeof(double) || key.view().type() != Key::Type::kFloat)) {
+      codec::damaged("an impossible float key");
+    }
+    const std::uint64_t hash = key.view().hash(envelope.seed);
+    if (i != 0 && hash <= previous) codec::damaged("its keys are out of order");
+    const auto lower = static_cast<std::int64_t>(in.varint(1, uncounted, "a count"));
+    const auto doubt =
+        static_cast<std::int64_t>(in.varint(0, std::min(floor, total - lower), "a bound"));
+    result.table_.insert({previous = hash, lower + doubt}, std::move(key), doubt);
+    uncounted -= lower;
+  }
+
+  if (floor == 0 && uncounted != 0) codec::damaged("its counts do not add up to its total");
+  if (floor != 0) result.grid_ = CounterGrid::read(in, result.shape_, envelope.seed);
+  for (std::size_t row = 0; row < result.grid_.depth(); ++row) {
+    if (result.grid_.has_negative() || std::ranges::max(result.grid_.row(row)) > floor) {
+      codec::damaged("a counter is out of range");
+    }
+  }
+  in.finish();
+  return result;
+}
+
+}  // namespace weir::sketch
