@@ -5,7 +5,9 @@
 #pragma once
 
 #include "weir/count_min.hpp"
+#include "weir/graph.hpp"
 #include "weir/heavy_hitters.hpp"
 #include "weir/hyperloglog.hpp"
+#include "weir/overlap.hpp"
 #include "weir/ultraloglog.hpp"
 #include "weir/version.hpp"

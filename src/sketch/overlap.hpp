@@ -1,0 +1,16 @@
+// Inclusion and exclusion, with bounds.
+#pragma once
+
+#include "sketch/distinct_counter.hpp"
+#include "weir/overlap.hpp"
+
+namespace weir::sketch {
+
+/// From the counts of two sets and of their union. Those that are not exact must come from the
+/// same hash, precision and estimator: the bounds count on the errors that they then share.
+Overlap overlap_of(const Estimate& a, const Estimate& b, const Estimate& either);
+
+/// An UltraLogLog is compared with a HyperLogLog as a HyperLogLog.
+Overlap overlap_of(const DistinctCounter& a, const DistinctCounter& b, double confidence);
+
+}  // namespace weir::sketch
