@@ -1,5 +1,4 @@
 find_package(GTest REQUIRED)
-find_package(rapidcheck REQUIRED)
 
 add_custom_target(weir_tests)
 
@@ -11,7 +10,7 @@ function(weir_test_program folder)
   target_compile_definitions(${folder}_tests PRIVATE WEIR_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # Tests take longer to compile than to run.
   target_compile_options(${folder}_tests PRIVATE -O1)
-  target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gtest_main rapidcheck)
+  target_link_libraries(${folder}_tests PRIVATE ${ARGN} GTest::gtest_main)
   add_test(NAME ${folder} COMMAND ${folder}_tests --gtest_brief=1)
   add_dependencies(weir_tests ${folder}_tests)
 endfunction()

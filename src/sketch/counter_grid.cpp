@@ -47,8 +47,10 @@ GridShape GridShape::for_error(double epsilon, double delta) {
   require_fraction("delta", delta);
   require_within("epsilon", epsilon, 1.3e-9, 1);
   require_within("delta", delta, 1e-27, 1);
-  return {static_cast<std::size_t>(std::ceil(std::numbers::e / epsilon)),
-          static_cast<std::size_t>(std::ceil(-std::log(delta)))};
+  // So that a sketch's own epsilon and delta give its shape back, whichever way they were rounded.
+  constexpr double kSlack = 1 - 1e-12;
+  return {static_cast<std::size_t>(std::ceil(kSlack * std::numbers::e / epsilon)),
+          static_cast<std::size_t>(std::ceil(kSlack * -std::log(delta)))};
 }
 
 GridShape GridShape::read(codec::Reader& in) {
@@ -175,6 +177,8 @@ CounterGrid CounterGrid::read(codec::Reader& in, GridShape shape, std::uint64_t 
 }
 
 void CounterGrid::verify(Totals totals, bool linear) const {
+  constexpr std::string_view kWrongSum = "its counters do not add up to its total";
+  kernels::Int128 all_rows = 0;
   for (std::size_t r = 0; r < depth(); ++r) {
     kernels::Int128 sum = 0;
     kernels::Int128 magnitude = 0;
@@ -183,9 +187,12 @@ void CounterGrid::verify(Totals totals, bool linear) const {
       magnitude += cell < 0 ? -cell : cell;
     }
     if (magnitude > totals.magnitude || sum != (linear ? totals.sum : magnitude)) {
-      codec::damaged("its counters do not add up to its total");
+      codec::damaged(kWrongSum);
     }
+    all_rows += magnitude;
   }
+  // A conservative update adds its whole weight to one counter at least.
+  if (!linear && all_rows < totals.sum) codec::damaged(kWrongSum);
 }
 
 }  // namespace weir::sketch

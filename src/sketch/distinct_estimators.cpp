@@ -11,14 +11,6 @@ namespace {
 /// A 64-bit hash cannot tell more keys apart.
 constexpr double kMostKeys = 0x1p64;
 
-using Histogram = std::array<std::uint32_t, 256>;
-
-Histogram histogram_of(Registers registers) {
-  Histogram counts{};
-  for (const std::uint8_t value : registers) ++counts[value];
-  return counts;
-}
-
 double sigma(double x) {
   double sum = x;
   for (double weight = 1, before = -1; sum != before; weight *= 2) {
@@ -47,10 +39,10 @@ double rank_probability(int rank, int max_rank) {
 
 }  // namespace
 
-double estimate_from_ranks(Registers registers, int max_rank) {
-  const Histogram counts = histogram_of(registers);
-  const auto m = static_cast<double>(registers.size());
-  if (counts[0] == registers.size()) return 0;
+double estimate_from_ranks(const RegisterCounts& registers, int max_rank) {
+  const auto& counts = registers.of;
+  const auto m = static_cast<double>(registers.total);
+  if (counts[0] == registers.total) return 0;
   double z = m * tau(1 - counts[max_rank] / m);
   for (int rank = max_rank - 1; rank >= 1; --rank) z = (z + counts[rank]) / 2;
   const double empty = counts[0] / m;
@@ -59,12 +51,12 @@ double estimate_from_ranks(Registers registers, int max_rank) {
   // 0.5 / m, while nearly all are empty.
   const double bias = 1.079 - 0.579 * std::sqrt(empty);
   return z == 0 ? kMostKeys
-                : std::min(m * m / (2 * std::numbers::ln2 * z) / (1 + bias / m), kMostKeys);
+                : std::min(m * m / (2 * std::numbers::ln2 * z) * (1 - bias / m), kMostKeys);
 }
 
-double estimate_from_histories(Registers registers, int max_rank) {
-  const Histogram counts = histogram_of(registers);
-  const auto m = static_cast<double>(registers.size());
+double estimate_from_histories(const RegisterCounts& registers, int max_rank) {
+  const auto& counts = registers.of;
+  const auto m = static_cast<double>(registers.total);
   double unseen = counts[0];
   std::array<double, 64> seen{};
   for (int value = 4; value < 4 * (max_rank + 1); ++value) {
@@ -81,7 +73,7 @@ double estimate_from_histories(Registers registers, int max_rank) {
       }
     }
   }
-  if (counts[0] == registers.size()) return 0;
+  if (counts[0] == registers.total) return 0;
   if (unseen == 0) return kMostKeys;
 
   // Solves unseen * rate = sum of seen * x / (e^x - 1), where x = rate * rank_probability. The
@@ -101,12 +93,14 @@ double estimate_from_histories(Registers registers, int max_rank) {
     rate += excess / slope;
     if (excess / slope <= rate * 1e-12) break;
   }
-  return std::min(m * rate / (1 + 0.48 / m), kMostKeys);
+  // The relative bias is 0.48 / m once registers have filled; the rest is fitted to simulation.
+  const double bias = 0.48 - 0.22 * std::sqrt(std::sqrt(counts[0] / m));
+  return std::min(m * rate * (1 - bias / m), kMostKeys);
 }
 
-double classic_estimate(Registers registers) {
-  const Histogram counts = histogram_of(registers);
-  const auto m = static_cast<double>(registers.size());
+double classic_estimate(const RegisterCounts& registers) {
+  const auto& counts = registers.of;
+  const auto m = static_cast<double>(registers.total);
   const double alpha = m == 16   ? 0.673
                        : m == 32 ? 0.697
                        : m == 64 ? 0.709
@@ -117,14 +111,23 @@ double classic_estimate(Registers registers) {
   return raw <= 2.5 * m && counts[0] != 0 ? m * std::log(m / counts[0]) : raw;
 }
 
-double loglog_estimate(Registers registers) {
-  const auto m = static_cast<double>(registers.size());
+double loglog_estimate(const RegisterCounts& registers) {
+  const auto m = static_cast<double>(registers.total);
   double sum = 0;
-  for (const std::uint8_t rank : registers) sum += rank;
+  for (int rank = 1; rank < 64; ++rank) sum += static_cast<double>(rank) * registers.of[rank];
   // Durand and Flajolet's constant (gamma(-1/m) * (1 - 2^(1/m)) / ln 2)^-m.
   const double step = std::numbers::ln2 / m;
   const double alpha = std::pow(std::tgamma(1 - 1 / m) * std::expm1(step) / step, -m);
   return alpha * m * std::exp2(sum / m);
+}
+
+double relative_error(bool histories, double registers, double keys) {
+  // The constants are for a Poisson number of keys, and a fixed number has 1 / n less variance.
+  // The term under the root is fitted to simulation, to level that off while registers are empty.
+  const double filled = histories ? kUltraLogLogError : kHyperLogLogError;
+  const double load = keys / registers;
+  return std::sqrt((filled * filled - 1 / std::sqrt(load * load + (histories ? 10 : 3))) /
+                   registers);
 }
 
 Estimate with_bounds(double estimate, double relative_error, double deviations) {

@@ -203,7 +203,8 @@ HitterCounter HitterCounter::from_bytes(codec::ByteView bytes) {
   result.saw_text_ = in.varint(0, 1, "the text flag") != 0;
   const std::int64_t total = result.total_ =
       in.varint(0, std::numeric_limits<std::int64_t>::max(), "the total");
-  const std::int64_t floor = result.floor_ = in.varint(0, total, "the floor");
+  // The floor rises only by what more than half the table has above it.
+  const std::int64_t floor = result.floor_ = in.varint(0, total / (capacity / 2 + 1), "the floor");
 
   const std::size_t count = in.count(4);
   if (count > capacity) codec::damaged("more keys than its capacity");
@@ -215,6 +216,9 @@ HitterCounter HitterCounter::from_bytes(codec::ByteView bytes) {
     if (key.is_float &&
         (key.bytes.size() != sizeof(double) || key.view().type() != Key::Type::kFloat)) {
       codec::damaged("an impossible float key");
+    }
+    if (!key.is_float && !result.saw_text_ && !kernels::plain_integer(key.bytes)) {
+      codec::damaged("a text among integer keys");
     }
     const std::uint64_t hash = key.view().hash(envelope.seed);
     if (i != 0 && hash <= previous) codec::damaged("its keys are out of order");
