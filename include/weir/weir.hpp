@@ -9,5 +9,6 @@
 #include "weir/heavy_hitters.hpp"
 #include "weir/hyperloglog.hpp"
 #include "weir/overlap.hpp"
+#include "weir/range_sketch.hpp"
 #include "weir/ultraloglog.hpp"
 #include "weir/version.hpp"
