@@ -1,0 +1,1 @@
+"""Times weir beside its peers, checks the answers and prints the results."""
