@@ -1,0 +1,56 @@
+// The state of a ForeignHyperLogLog: tokens for as long as its system keeps them, then registers.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "foreign/dialect.hpp"
+#include "sketch/hash_table.hpp"
+
+namespace weir::foreign {
+
+/// Throws the MismatchError for sketches that were made with different hash functions.
+[[noreturn]] void different_hashes(std::string_view ours, std::string_view theirs);
+
+class Counter {
+ public:
+  explicit Counter(const Options& options);
+  /// An empty sketch with the same parameters, PostgreSQL's thresholds among them.
+  [[nodiscard]] Counter emptied() const { return {options_, shape_}; }
+
+  void add(Keys keys);
+  void merge(const Counter& other);
+  [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
+
+  [[nodiscard]] Options options() const;
+  [[nodiscard]] const Dialect& dialect() const { return Dialect::of(options_.system); }
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return sizeof(*this) + tokens_.memory_bytes() + registers_.size();
+  }
+
+  [[nodiscard]] Image image() const;
+  [[nodiscard]] codec::Bytes to_bytes() const { return dialect().write(image()); }
+  static Counter from_bytes(codec::ByteView bytes, const Options& options);
+  bool operator==(const Counter& other) const;
+
+ private:
+  struct Slot {
+    Token hash;
+  };
+
+  Counter(const Options& options, const Shape& shape);
+
+  void require_hashable(Key key) const;
+  void add_tokens(std::span<const Token> tokens);
+  void make_registers();
+  /// Adds the content of a sketch whose shape is this one or folds to it.
+  void absorb(const Counter& other);
+  [[nodiscard]] Estimate estimate_from_registers(double deviations) const;
+
+  Options options_;
+  Shape shape_;
+  sketch::HashTable<Slot> tokens_;
+  codec::Bytes registers_;
+};
+
+}  // namespace weir::foreign

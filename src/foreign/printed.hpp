@@ -1,0 +1,16 @@
+// Values as command-line tools print them, in hex or base64, and how to tell one from data.
+#pragma once
+
+#include "codec/bytes.hpp"
+#include "foreign/dialect.hpp"
+
+namespace weir::foreign {
+
+/// The value itself, with the system's header, from any form of it. Throws FormatError.
+codec::Bytes stored_value(codec::ByteView bytes, System system);
+
+/// Whether a file that starts with these bytes is a value of this system, damaged or not, and not
+/// lines of keys. `head` is the whole file or at least its first kilobyte.
+bool looks_like(System system, codec::ByteView head);
+
+}  // namespace weir::foreign
