@@ -1,0 +1,31 @@
+// The --memory that all sketches, groups and graphs of a run share.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace weir::jobs {
+
+/// As 1.5 MiB.
+std::string format_bytes(std::uint64_t bytes);
+
+class Budget {
+ public:
+  explicit Budget(std::uint64_t limit) : limit_(limit) {}
+
+  [[nodiscard]] std::uint64_t limit() const { return limit_; }
+  [[nodiscard]] std::uint64_t left() const;
+  /// Takes bytes, or returns them if negative, from any thread. Throws an Error that names `what`.
+  void charge(std::int64_t bytes, std::string_view what);
+  /// Throws as charge() would, for memory that is about to be needed.
+  void require(std::uint64_t bytes, std::string_view what) const;
+  [[noreturn]] void refuse(std::string_view what) const;
+
+ private:
+  std::uint64_t limit_;
+  std::atomic<std::int64_t> used_ = 0;
+};
+
+}  // namespace weir::jobs

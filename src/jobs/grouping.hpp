@@ -1,0 +1,19 @@
+// How a run divides its records: by the value of some fields, by time, or both.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include "jobs/period.hpp"
+
+namespace weir::jobs {
+
+struct Grouping {
+  /// The number of --by fields.
+  std::size_t parts = 0;
+  std::optional<Period> every;
+
+  [[nodiscard]] bool any() const { return parts != 0 || every.has_value(); }
+};
+
+}  // namespace weir::jobs

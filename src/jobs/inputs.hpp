@@ -1,0 +1,42 @@
+// Sorts a request's inputs into saved sketches and data.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "codec/envelope.hpp"
+#include "input/source.hpp"
+#include "jobs/grouping.hpp"
+#include "jobs/run.hpp"
+
+namespace weir::jobs {
+
+struct Saved {
+  std::string name;
+  /// The whole file.
+  codec::Bytes bytes;
+  /// Of the sketch, or of each group's sketch. Empty for another system's sketch.
+  std::optional<codec::Kind> kind;
+  std::uint64_t seed = 0;
+  Recipe recipe;
+  Grouping grouping;
+  /// The empty sketch that a grouped file starts with.
+  codec::Bytes blank;
+
+  /// A sketch to take parameters from.
+  [[nodiscard]] codec::ByteView model() const { return grouping.any() ? blank : bytes; }
+};
+
+/// Runs `action`, and puts the name of a file before the message of a FormatError or mismatch.
+void naming(const std::string& name, const std::function<void()>& action);
+
+struct Inputs {
+  Inputs(Context& context, std::span<const input::Input> inputs);
+
+  std::vector<Saved> saved;
+  std::vector<input::Source> data;
+};
+
+}  // namespace weir::jobs

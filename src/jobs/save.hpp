@@ -1,0 +1,19 @@
+// --save: a file is replaced whole or not at all.
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "codec/bytes.hpp"
+#include "jobs/run.hpp"
+
+namespace weir::jobs {
+
+/// Throws now what would otherwise be found only after all the reading.
+void check_savable(const Request& request);
+void write_atomically(const std::string& path, codec::ByteView bytes);
+
+/// Does what --save and Request::keep_sketch ask, if either does. Returns the bytes to keep.
+codec::Bytes save_if_asked(const Request& request, const std::function<codec::Bytes()>& to_bytes);
+
+}  // namespace weir::jobs
