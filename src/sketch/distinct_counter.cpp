@@ -207,15 +207,7 @@ Estimate DistinctCounter::estimate_within(double deviations) const {
     const auto count = static_cast<double>(hashes_.size());
     return {count, count, count};
   }
-  const double count = has_history() ? estimate_from_histories(registers(), max_rank())
-                                     : estimate_from_ranks(registers(), max_rank());
-  Estimate result =
-      with_bounds(count, relative_error(has_history(), register_count(), count), deviations);
-  // There are registers only because the exact form overflowed.
-  const auto least = static_cast<double>(exact_limit() + 1);
-  result.lower = std::max(result.lower, std::min(least, std::floor(count)));
-  result.upper = std::max(result.upper, least);
-  return result;
+  return bounded_estimate(registers(), has_history(), deviations);
 }
 
 codec::Bytes DistinctCounter::to_bytes() const {

@@ -73,7 +73,7 @@ class DistinctCounter {
 
   [[nodiscard]] bool has_history() const { return kind_ == codec::Kind::kUltraLogLog; }
   [[nodiscard]] std::size_t register_count() const { return std::size_t{1} << precision_; }
-  [[nodiscard]] std::size_t exact_limit() const { return register_count() / 16; }
+  [[nodiscard]] std::size_t exact_limit() const { return register_count() / kRegistersPerExactKey; }
   [[nodiscard]] int max_rank() const { return 65 - precision_; }
   /// A hash with any of these bits set has a settled rank and changes nothing.
   [[nodiscard]] std::uint64_t sieve_mask() const {

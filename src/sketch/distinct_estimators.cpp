@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <numbers>
 
@@ -133,6 +134,19 @@ double relative_error(bool histories, double registers, double keys) {
 Estimate with_bounds(double estimate, double relative_error, double deviations) {
   const double factor = std::exp(deviations * relative_error);
   return {estimate, std::floor(estimate / factor), std::ceil(estimate * factor)};
+}
+
+Estimate bounded_estimate(const RegisterCounts& registers, bool histories, double deviations) {
+  const int max_rank = 65 - std::countr_zero(registers.total);
+  const double count = histories ? estimate_from_histories(registers, max_rank)
+                                 : estimate_from_ranks(registers, max_rank);
+  Estimate result =
+      with_bounds(count, relative_error(histories, registers.total, count), deviations);
+  // There are registers only because the exact form overflowed.
+  const std::uint32_t least = registers.total / kRegistersPerExactKey + 1;
+  result.lower = std::max(result.lower, std::min<double>(least, std::floor(count)));
+  result.upper = std::max<double>(result.upper, least);
+  return result;
 }
 
 }  // namespace weir::sketch

@@ -16,6 +16,9 @@ using Registers = std::span<const std::uint8_t>;
 inline constexpr double kHyperLogLogError = 1.04;
 inline constexpr double kUltraLogLogError = 0.76;
 
+/// A sketch holds the hashes themselves until they outnumber its registers divided by this.
+inline constexpr std::uint32_t kRegistersPerExactKey = 16;
+
 /// How many registers hold each value: all that an estimator needs to know.
 struct RegisterCounts {
   RegisterCounts() = default;
@@ -42,5 +45,7 @@ double loglog_estimate(const RegisterCounts& registers);
 double relative_error(bool histories, double registers, double keys);
 /// Whole-number bounds, `deviations` standard errors away on a logarithmic scale.
 Estimate with_bounds(double estimate, double relative_error, double deviations);
+/// The answer of a HyperLogLog or, with `histories`, an UltraLogLog that is no longer exact.
+Estimate bounded_estimate(const RegisterCounts& registers, bool histories, double deviations);
 
 }  // namespace weir::sketch

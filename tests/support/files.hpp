@@ -44,6 +44,13 @@ inline std::vector<std::string_view> split(std::string_view text, std::string_vi
   return parts;
 }
 
+/// What each line holds before its first blank.
+inline std::vector<std::string_view> first_fields(std::string_view text) {
+  std::vector<std::string_view> lines = split(text, "\n");
+  for (std::string_view& line : lines) line = line.substr(0, line.find(' '));
+  return lines;
+}
+
 /// Turns the text into lower-case ASCII letters and blanks, and returns its words.
 inline std::vector<std::string_view> ascii_words(std::string& text) {
   for (char& c : text) {

@@ -11,6 +11,28 @@
 
 namespace weir::support {
 
+/// The relative errors of many answers.
+class Errors {
+ public:
+  void add(const Estimate& answer, double truth) {
+    const double error = answer.estimate / truth - 1;
+    sum_ += error;
+    squares_ += error * error;
+    covered_ += answer.lower <= truth && truth <= answer.upper;
+    ++trials_;
+  }
+  [[nodiscard]] double bias() const { return sum_ / trials_; }
+  [[nodiscard]] double rms() const { return std::sqrt(squares_ / trials_); }
+  /// The share of answers whose bounds held the truth.
+  [[nodiscard]] double coverage() const { return covered_ / trials_; }
+
+ private:
+  double sum_ = 0;
+  double squares_ = 0;
+  double covered_ = 0;
+  double trials_ = 0;
+};
+
 /// How many of the bins are hit by balls thrown at random.
 inline double bins_hit(Random& random, double balls, double bins) {
   if (balls == 0 || bins == 0) return 0;
