@@ -194,6 +194,12 @@ DistinctCounter DistinctCounter::dense() const {
   return result;
 }
 
+std::vector<std::uint64_t> DistinctCounter::hashes() const {
+  std::vector<std::uint64_t> sorted(hashes_.size());
+  std::ranges::transform(hashes_.sorted(), sorted.begin(), &Slot::hash);
+  return sorted;
+}
+
 double DistinctCounter::standard_error() const {
   return error_constant(kind_) / std::sqrt(register_count());
 }
@@ -216,7 +222,7 @@ codec::Bytes DistinctCounter::to_bytes() const {
   out.varint(is_exact() ? kExact : kDense);
   if (is_exact()) {
     out.varint(hashes_.size());
-    for (const Slot& slot : hashes_.sorted()) out.fixed64(slot.hash);
+    for (const std::uint64_t hash : hashes()) out.fixed64(hash);
   } else {
     codec::encode_registers(registers(), {max_rank(), has_history()}, out);
   }
@@ -254,7 +260,7 @@ DistinctCounter DistinctCounter::from_envelope(const codec::Envelope& envelope) 
 bool DistinctCounter::operator==(const DistinctCounter& other) const {
   return kind_ == other.kind_ && precision_ == other.precision_ && seed_ == other.seed_ &&
          recipe_ == other.recipe_ && std::ranges::equal(registers(), other.registers()) &&
-         hashes_.sorted() == other.hashes_.sorted();
+         hashes() == other.hashes();
 }
 
 }  // namespace weir::sketch

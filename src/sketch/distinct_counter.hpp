@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "codec/envelope.hpp"
 #include "sketch/batch.hpp"
@@ -44,6 +45,8 @@ class DistinctCounter {
   [[nodiscard]] Estimate estimate_within(double deviations) const;
   /// A copy that has registers however few its keys.
   [[nodiscard]] DistinctCounter dense() const;
+  /// Sorted; empty unless is_exact().
+  [[nodiscard]] std::vector<std::uint64_t> hashes() const;
   /// Empty while is_exact().
   [[nodiscard]] Registers registers() const {
     return {registers_.get(), is_exact() ? 0 : register_count()};
@@ -68,7 +71,6 @@ class DistinctCounter {
  private:
   struct Slot {
     std::uint64_t hash;
-    bool operator==(const Slot&) const = default;
   };
 
   [[nodiscard]] bool has_history() const { return kind_ == codec::Kind::kUltraLogLog; }

@@ -43,11 +43,16 @@ double rank_probability(int rank, int max_rank) {
 double estimate_from_ranks(const RegisterCounts& registers, int max_rank) {
   const auto& counts = registers.of;
   const auto m = static_cast<double>(registers.total);
-  if (counts[0] == registers.total) return 0;
-  double z = m * tau(1 - counts[max_rank] / m);
-  for (int rank = max_rank - 1; rank >= 1; --rank) z = (z + counts[rank]) / 2;
-  const double empty = counts[0] / m;
-  z += m * sigma(empty);
+  double sum = m * tau(1 - counts[max_rank] / m);
+  for (int rank = max_rank - 1; rank >= 1; --rank) sum = (sum + counts[rank]) / 2;
+  return estimate_from_rank_sum(sum, counts[0], registers.total);
+}
+
+double estimate_from_rank_sum(double sum, std::size_t empty_registers, std::size_t registers) {
+  if (empty_registers == registers) return 0;
+  const auto m = static_cast<double>(registers);
+  const double empty = empty_registers / m;
+  const double z = sum + m * sigma(empty);
   // The relative bias is 1.079 / m once registers have filled, and that of linear counting,
   // 0.5 / m, while nearly all are empty.
   const double bias = 1.079 - 0.579 * std::sqrt(empty);

@@ -35,6 +35,8 @@ struct RegisterCounts {
 /// Ertl's improved estimator (2017), corrected for its bias at few registers. A register holds a
 /// rank from 0 to `max_rank` (at most 63), the last standing for itself and all above.
 double estimate_from_ranks(const RegisterCounts& registers, int max_rank);
+/// The same from the sum of 2^-rank over the registers that are not empty.
+double estimate_from_rank_sum(double sum, std::size_t empty_registers, std::size_t registers);
 /// The maximum-likelihood estimate for UltraLogLog registers (Ertl, 2024), corrected likewise.
 double estimate_from_histories(const RegisterCounts& registers, int max_rank);
 
