@@ -1,0 +1,131 @@
+#include "jobs/range/accumulator.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+namespace weir::jobs {
+namespace {
+
+/// Just above what the exact counters can reach: only sketches with Count-Min levels are shared.
+constexpr std::size_t kPrivateBytes = 14'000'000;
+
+Domain domain_for(KeyType type, const ValueReader& reader, Tally& tally) {
+  switch (type) {
+    case KeyType::kNumber: return Domain::kDecimal;
+    case KeyType::kInt: return reader.integer_domain(tally.preview_keys());
+    case KeyType::kIp: return Domain::kAddress;
+    case KeyType::kTime: return Domain::kTime;
+    case KeyType::kText: break;
+  }
+  throw InvalidArgument("text has no ranges: choose --type number, int, ip or time");
+}
+
+RangeSketch::Options options_for(const Request& request, Tally& tally, const ValueReader& reader,
+                                 const RangeAccumulator::Needs& needs) {
+  RangeSketch::Options options{.epsilon = needs.default_epsilon};
+  if (!tally.saved().empty()) {
+    const Saved& saved = tally.saved().front();
+    naming(saved.name, [&] { options = RangeSketch::from_bytes(saved.model()).options(); });
+  } else if (!request.type) {
+    options.domain = needs.domain ? *needs.domain
+                     : request.has("date-format") && !request.time
+                         ? Domain::kTime
+                         : reader.guess(tally.preview_keys());
+  }
+  if (request.type && (request.type != KeyType::kInt || options.domain != Domain::kUnsigned)) {
+    options.domain = domain_for(*request.type, reader, tally);
+  }
+  if (request.digits && options.domain != Domain::kDecimal) {
+    throw InvalidArgument(
+        fmt::format("--digits rounds --type number, and these values are of type {}",
+                    type_name(options.domain)));
+  }
+  options.digits = request.digits.value_or(options.digits);
+  options.epsilon = needs.epsilon.value_or(options.epsilon);
+  options.delta = request.delta.value_or(options.delta);
+  options.seed = tally.seed();
+  options.recipe = tally.recipe();
+  return options;
+}
+
+/// Adds the records that read(text) finds to be values; convert(value) gives what the sketch takes.
+template <class Read, class Convert = std::identity>
+void add_read(RangeSketch& sketch, const Records& records, Read read, Convert convert = {}) {
+  using Element = std::decay_t<decltype(convert(read("").value))>;
+  std::array<Element, input::Rows::kMaxSize> values;
+  std::array<std::int64_t, input::Rows::kMaxSize> weights;
+  const bool weighted = !records.weights.empty();
+  std::size_t size = 0;
+  for (std::size_t n = 0; n < records.size(); ++n) {
+    const auto parsed = read(records.texts[n]);
+    if (!records.accept(n, parsed)) continue;
+    if (weighted) weights[size] = records.weights[n];
+    values[size++] = convert(parsed.value);
+  }
+  sketch.add(std::span<const Element>(values.data(), size),
+             Weights(weights.data(), weighted ? size : 0));
+}
+
+}  // namespace
+
+RangeAccumulator::RangeAccumulator(RangeSketch held, const ValueReader& reader)
+    : Holding(std::move(held)), reader_(std::make_shared<ValueReader>(reader)) {}
+
+RangeAccumulator RangeAccumulator::blank(Context& context, Tally& tally, const Needs& needs) {
+  const Request& request = context.request;
+  tally.require_kinds({codec::Kind::kRangeSketch}, "a sketch saved by quantiles or range");
+  if (request.fields.size() > 1) {
+    throw InvalidArgument("values are ordered one field at a time: give -f one field, or use --by");
+  }
+  tally.keep_text();
+  tally.share_beyond(kPrivateBytes);
+  const ValueReader reader(request);
+  RangeSketch sketch(options_for(request, tally, reader, needs));
+  // Levels come all at once, so a size out of the ordinary is refused before it is allocated.
+  if (sketch.options().epsilon < needs.default_epsilon || request.delta) {
+    context.budget.require(sketch.max_memory_bytes(), "a range sketch with this epsilon and delta");
+  }
+  return {std::move(sketch), reader};
+}
+
+void RangeAccumulator::add(const Records& records) {
+  const ValueReader& reader = *reader_;
+  using Text = std::string_view;
+  switch (sketch.options().domain) {
+    case Domain::kDecimal:
+      add_read(sketch, records, [&](Text text) { return reader.decimal(text); });
+      break;
+    case Domain::kInteger:
+      add_read(sketch, records, [&](Text text) { return reader.integer(text); });
+      break;
+    case Domain::kUnsigned:
+      add_read(sketch, records, [&](Text text) { return reader.natural(text); });
+      break;
+    case Domain::kTime:
+      add_read(sketch, records, [&](Text text) { return reader.time(text); });
+      break;
+    case Domain::kAddress: add_read(sketch, records, ValueReader::address, address_of); break;
+  }
+}
+
+void describe_accuracy(const RangeSketch& sketch, bool is_whole_input, Report& report) {
+  const RangeSketch::Options& options = sketch.options();
+  if (is_whole_input) report.summary.set("total", weight_value(sketch, sketch.total()));
+  report.require("exact", sketch.is_exact());
+  if (sketch.levels() != 0) {
+    report.summary.set("epsilon", options.epsilon);
+    report.summary.set("delta", options.delta);
+  }
+  if (options.domain != Domain::kDecimal) return;
+  if (!sketch.is_exact()) {
+    report.summary.set("digits", options.digits);
+  } else if (sketch.sum(kWholeDoubles, 0x1p64).upper + sketch.sum(-0x1p63, -kWholeDoubles).upper !=
+             0) {
+    report.note(
+        "numbers beyond 2^53 keep about 16 digits; --type int keeps every digit of integers");
+  }
+}
+
+}  // namespace weir::jobs
