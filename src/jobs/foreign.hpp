@@ -1,0 +1,35 @@
+// Other systems' HyperLogLogs as the inputs and the sketch of distinct, overlap, merge and info.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "jobs/inputs.hpp"
+#include "jobs/run.hpp"
+#include "weir/estimate.hpp"
+
+namespace weir::jobs {
+
+/// Whether an input that is not weir's own sketch is another system's, rather than data.
+bool is_foreign_sketch(const Request& request, input::Source& source);
+
+/// Whether --sketch or a saved input makes this a run for the functions below.
+bool is_foreign_run(const Request& request, std::span<const Saved> saved);
+
+/// The whole of `distinct`, and of `merge`, which has no data.
+Report foreign_distinct(Context& context, Inputs inputs);
+
+struct ForeignSides {
+  Estimate a;
+  Estimate b;
+  Estimate either;
+  input::Stats input;
+};
+/// The counts that `overlap` works from. Saves the union if asked.
+ForeignSides foreign_sides(Context& context, Inputs a, Inputs b);
+
+/// For `info`: sets the kind, the parameters and the estimate in a table of one row.
+void describe_foreign(const Request& request, const Saved& saved, Table& facts);
+
+}  // namespace weir::jobs
