@@ -32,12 +32,15 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", nargs="*", help=f"any of {', '.join(SUITES)} (default: all)")
     parser.add_argument("--rounds", type=int, default=5, help="timed rounds after the warm-up")
+    parser.add_argument(
+        "--only", default="", metavar="TEXT", help="the rows with TEXT in their name"
+    )
     parser.add_argument("--weir", type=Path, default=os.environ.get("WEIR", ROOT / "build/weir"))
     options = parser.parse_args()
     if unknown := set(options.suite) - set(SUITES):
         parser.error(f"no suite {', '.join(unknown)}; choose from {', '.join(SUITES)}")
 
-    bench = Bench(options.weir.resolve(), options.rounds)
+    bench = Bench(options.weir.resolve(), options.rounds, options.only)
     print(describe_setting(bench.program), end="\n\n")
     bench.row(*COLUMNS)
     bench.row(*["---"] * len(COLUMNS))

@@ -54,6 +54,7 @@ class Bench:
 
     program: Path
     rounds: int
+    only: str  # rows whose name lacks this text are left out
 
     def weir(
         self,
@@ -82,8 +83,11 @@ class Bench:
         """Prints the median, over the rounds, of the fastest peer's time divided by ours.
 
         The first round warms the caches and is not counted, except for peers that drop out in it.
+        Without peers there is no such round.
         Every answer must pass `check`; peers that are rougher by design get `peer_check`.
         """
+        if self.only not in work:
+            return
 
         def run(contender: Contender) -> Run:
             result = contender.run()
@@ -91,7 +95,8 @@ class Bench:
                 raise RuntimeError(f"{work}: {contender.name} answered {result.answer!r:.300}")
             return Run(result.seconds, None, result.peak_bytes)
 
-        run(ours)
+        if peers:
+            run(ours)
         seconds = {peer: run(peer).seconds for peer in peers}
         racing = [
             peer for peer in peers if seconds[peer] <= OUT_OF_THE_RACE * min(seconds.values())
