@@ -79,6 +79,12 @@ Counter::Counter(const Options& options, const Shape& shape) : options_(options)
   require_valid_hashing(options);
 }
 
+Counter Counter::emptied(const Options& options) const {
+  Counter blank(options);
+  blank.shape_.thresholds = shape_.thresholds;
+  return blank;
+}
+
 Options Counter::options() const {
   Options options = options_;
   options.precision = shape_.precision;

@@ -15,9 +15,11 @@ namespace weir::foreign {
 class Counter {
  public:
   explicit Counter(const Options& options);
-  /// An empty sketch with the same parameters, PostgreSQL's thresholds among them.
-  [[nodiscard]] Counter emptied() const { return {options_, shape_}; }
+  /// An empty sketch with these options and this one's PostgreSQL thresholds.
+  [[nodiscard]] Counter emptied(const Options& options) const;
 
+  /// Throws the InvalidArgument that add() would.
+  void require_hashable(Key key) const;
   void add(Keys keys);
   void merge(const Counter& other);
   [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
@@ -30,7 +32,7 @@ class Counter {
 
   [[nodiscard]] Image image() const;
   [[nodiscard]] codec::Bytes to_bytes() const { return dialect().write(image()); }
-  static Counter from_bytes(codec::ByteView bytes, const Options& options);
+  static Counter from_bytes(codec::ByteView bytes, const Options& options = {});
   bool operator==(const Counter& other) const;
 
  private:
@@ -40,7 +42,6 @@ class Counter {
 
   Counter(const Options& options, const Shape& shape);
 
-  void require_hashable(Key key) const;
   void add_tokens(std::span<const Token> tokens);
   void make_registers();
   /// Adds the content of a sketch whose shape is this one or folds to it.

@@ -126,4 +126,25 @@ bool looks_like(System system, codec::ByteView head) {
   return bytes[1] == 1 && bytes[2] == 7 && bytes[3] < 32 && bytes[4] < 32 && bytes[7] < 16;
 }
 
+std::vector<codec::ByteView> split_values(codec::ByteView file, System system) {
+  if (Dialect::of(system).has_header(file)) return {file};
+  const std::string_view text = codec::as_text(file);
+  std::vector<codec::ByteView> values;
+  std::size_t start = 0;
+  for (std::size_t end = text.find('\n', text.find_first_not_of(kBlanks)); end != kNowhere;) {
+    const std::size_t next = end + 1;
+    end = text.find('\n', next);
+    const std::string_view line = text.substr(next, std::min<std::size_t>(end - next, 32));
+    // Other lines continue a wrapped value.
+    if (system == System::kPostgres ? Printed(line).form != Printed::kMarkedHex
+                                    : !looks_like(system, codec::as_bytes(line))) {
+      continue;
+    }
+    values.push_back(file.subspan(start, next - start));
+    start = next;
+  }
+  values.push_back(file.subspan(start));
+  return values;
+}
+
 }  // namespace weir::foreign

@@ -50,6 +50,8 @@ struct Request {
   std::optional<std::string> save;
   std::optional<std::string> sketch;
   std::optional<int> precision;
+  std::optional<int> register_bits;
+  std::optional<int> int_bits;
   std::optional<double> error;
   double confidence = 0.95;
   std::optional<double> epsilon;

@@ -1,0 +1,250 @@
+#include "jobs/foreign.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+
+#include "foreign/counter.hpp"
+#include "foreign/printed.hpp"
+#include "input/numbers.hpp"
+#include "jobs/save.hpp"
+#include "jobs/tally.hpp"
+#include "sketch/distinct_counter.hpp"
+
+namespace weir::jobs {
+namespace {
+
+using foreign::Counter;
+using foreign::Dialect;
+using foreign::kSystems;
+using foreign::System;
+
+/// What --sketch calls the system.
+std::string_view flag_of(System system) {
+  constexpr std::array<std::string_view, kSystems.size()> kNames = {"redis", "datasketches",
+                                                                    "postgres"};
+  return kNames[static_cast<std::size_t>(system)];
+}
+
+std::optional<System> system_asked_for(const Request& request) {
+  for (const System system : kSystems) {
+    if (request.sketch == flag_of(system)) return system;
+  }
+  return std::nullopt;
+}
+
+/// Throws unless the saved input is of the run's system. Without --sketch, that is Redis.
+void require_system(const Request& request, const Saved& saved) {
+  const std::optional<System> asked = system_asked_for(request);
+  const System system = asked.value_or(System::kRedis);
+  if (saved.kind) foreign::different_hashes("weir", Dialect::of(system).name());
+  const auto* found = std::ranges::find_if(
+      kSystems, [&](System other) { return foreign::looks_like(other, saved.bytes); });
+  if (found == kSystems.end()) return;
+  const std::string_view name = Dialect::of(*found).name();
+  if (request.sketch && asked != *found) {
+    foreign::different_hashes(name, asked ? Dialect::of(system).name() : "weir");
+  }
+  if (*found != system) {
+    throw FormatError(FormatError::Code::kWrongKind,
+                      fmt::format("this looks like a {} sketch: give --sketch {} to open it, or "
+                                  "--format lines if it is data",
+                                  name, flag_of(*found)));
+  }
+}
+
+/// The union of the values in a file.
+Counter load(codec::ByteView file, const foreign::Options& options) {
+  std::optional<Counter> all;
+  for (const codec::ByteView value : foreign::split_values(file, options.system)) {
+    Counter next = Counter::from_bytes(value, options);
+    all ? all->merge(next) : void(all = std::move(next));
+  }
+  return *std::move(all);
+}
+
+/// An empty sketch with the parameters that the flags give, or else the first saved input.
+Counter blank_for(const Request& request, std::span<const Saved* const> inputs) {
+  // A foreign input that lacks its --sketch is the likelier mistake, so it is named first.
+  for (const bool native : {false, true}) {
+    for (const Saved* saved : inputs) {
+      if (saved->kind.has_value() != native) continue;
+      naming(saved->name, [&] { require_system(request, *saved); });
+    }
+  }
+  foreign::Options options{.system = system_asked_for(request).value_or(System::kRedis),
+                           .integer_bits = request.int_bits.value_or(64),
+                           .seed = request.seed.value_or(0)};
+  Counter model(options);
+  if (!inputs.empty()) naming(inputs[0]->name, [&] { model = load(inputs[0]->bytes, options); });
+
+  options = model.options();
+  if (request.error) {
+    options.precision =
+        sketch::DistinctCounter::precision_for_error(codec::Kind::kHyperLogLog, *request.error);
+    // Redis has one size, which serves any error that it reaches.
+    if (options.system == System::kRedis) {
+      options.precision = std::max(options.precision, model.options().precision);
+    }
+  }
+  options.precision = request.precision.value_or(options.precision);
+  options.register_bits = request.register_bits.value_or(options.register_bits);
+  return model.emptied(options);
+}
+
+Counter blank_for(const Request& request, const Inputs& inputs, const Inputs* others = nullptr) {
+  std::vector<const Saved*> saved;
+  for (const Inputs* side : {&inputs, others}) {
+    for (std::size_t i = 0; side != nullptr && i < side->saved.size(); ++i) {
+      saved.push_back(&side->saved[i]);
+    }
+  }
+  return blank_for(request, saved);
+}
+
+class ForeignAccumulator final : public Holding<ForeignAccumulator, Counter> {
+ public:
+  ForeignAccumulator(Counter blank, const Request& request)
+      : Holding(std::move(blank)),
+        integers_(request.type == KeyType::kInt),
+        reader_(request.decimal_mark) {}
+
+  void add(const Records& records) override {
+    integers_ ? add_integers(records) : sketch.add(records.texts);
+  }
+  void merge_saved(codec::ByteView bytes) override { sketch.merge(load(bytes, sketch.options())); }
+
+ private:
+  void add_integers(const Records& records) {
+    keys_.clear();
+    for (std::size_t n = 0; n < records.size(); ++n) {
+      const input::Parsed<Key> integer = reader_.integer(records.texts[n]);
+      if (!records.accept(n, integer)) continue;
+      try {
+        sketch.require_hashable(integer.value);
+      } catch (const InvalidArgument& error) {
+        records.fail(n, error.what());
+      }
+      keys_.push_back(integer.value);
+    }
+    sketch.add(keys_);
+  }
+
+  bool integers_;
+  input::NumberReader reader_;
+  std::vector<Key> keys_;
+};
+
+/// The request with keys left as they are, as the other system was given them.
+Request for_other_system(Request request) {
+  if (!request.by.empty() || request.every) {
+    throw InvalidArgument(
+        "another system's sketch holds one count, so it has no groups or periods: drop --by and "
+        "--every, or use weir's own sketch");
+  }
+  if (request.fields.size() > 1 || request.fields_b.size() > 1 || request.read.pairs) {
+    throw InvalidArgument(
+        "another system's sketch takes one field as its key: join the fields first, in the way "
+        "that system was given them");
+  }
+  if (request.type == KeyType::kNumber) {
+    throw InvalidArgument("another system's sketch takes text or integers: use --type int");
+  }
+  request.read.raw = true;
+  return request;
+}
+
+/// A Tally that feeds another system's sketch.
+struct ForeignTally {
+  ForeignTally(Context& outer, Inputs inputs, const std::vector<std::string>& fields)
+      : request(for_other_system(outer.request)),
+        context{request, outer.control, Budget(outer.budget.left())},
+        tally(context, std::move(inputs), fields) {
+    if (request.type == KeyType::kInt) tally.keep_text();
+  }
+
+  Request request;
+  Context context;
+  Tally tally;
+};
+
+}  // namespace
+
+bool is_foreign_sketch(const Request& request, input::Source& source) {
+  const codec::ByteView head = codec::as_bytes(source.head());
+  if (foreign::looks_like(System::kRedis, head)) return true;
+  const std::optional<System> asked = system_asked_for(request);
+  if (asked && foreign::looks_like(*asked, head) && *asked != System::kPostgres) return true;
+  if (asked && source.table() == nullptr && !request.read.live) {
+    // A short head does not settle it: base64 may be a word, and a value may start with a newline.
+    constexpr std::size_t kEnough = std::size_t{4} << 20;
+    const std::optional<std::string> whole = source.read_all(kEnough);
+    if (foreign::looks_like(*asked, whole ? codec::as_bytes(*whole) : head)) return true;
+  }
+  // Counting the lines of a sketch that was not announced would be a wrong answer.
+  if (request.read.format && !asked) return false;
+  const bool is_base64 = source.head().find_first_of("EF\"") == 0;
+  return foreign::looks_like(System::kDataSketches, head) ||
+         (!is_base64 && foreign::looks_like(System::kPostgres, head));
+}
+
+bool is_foreign_run(const Request& request, std::span<const Saved> saved) {
+  if (system_asked_for(request)) return true;
+  if (request.register_bits || request.int_bits) {
+    throw InvalidArgument(
+        "--register-bits and --int-bits describe another system's sketch: name it with --sketch");
+  }
+  return std::ranges::any_of(saved, [](const Saved& input) { return !input.kind; });
+}
+
+Report foreign_distinct(Context& context, Inputs inputs) {
+  const Request& request = context.request;
+  const ForeignAccumulator blank(blank_for(request, inputs), request);
+  const auto rows = [&](const Accumulator& accumulator, Report& report) {
+    const Counter& counter = ForeignAccumulator::of(accumulator);
+    const auto [estimate, lower, upper] = counter.estimate(request.confidence);
+    report.rows.add_row({Value::rounded(estimate), Value::rounded(lower), Value::rounded(upper)});
+    report.summary.set("sketch", flag_of(counter.options().system));
+    report.summary.set("precision", counter.options().precision);
+    report.summary.set("confidence", request.confidence);
+  };
+  return ForeignTally(context, std::move(inputs), request.fields)
+      .tally.run(blank, {.columns = {"estimate", "lower", "upper"}, .rows = rows});
+}
+
+ForeignSides foreign_sides(Context& context, Inputs a, Inputs b) {
+  const Request& request = context.request;
+  const ForeignAccumulator blank(blank_for(request, a, &b), request);
+  ForeignSides sides;
+  const auto collect = [&](Inputs inputs, const std::vector<std::string>& fields) {
+    ForeignTally side(context, std::move(inputs), fields);
+    side.tally.collect(blank);
+    sides.input.add(side.tally.stats());
+    return ForeignAccumulator::of(side.tally.whole());
+  };
+  Counter first = collect(std::move(a), request.fields);
+  Counter second =
+      collect(std::move(b), request.fields_b.empty() ? request.fields : request.fields_b);
+
+  // The three estimates err together only if they come from registers of one size.
+  first.merge(second.emptied(second.options()));
+  second.merge(first.emptied(first.options()));
+  sides.a = first.estimate(request.confidence);
+  sides.b = second.estimate(request.confidence);
+  first.merge(second);
+  sides.either = first.estimate(request.confidence);
+  save_if_asked(request, [&] { return first.to_bytes(); });
+  return sides;
+}
+
+void describe_foreign(const Request& request, const Saved& saved, Table& facts) {
+  const foreign::Options options = blank_for(request, std::array{&saved}).options();
+  facts.set("kind", fmt::format("{} HyperLogLog", Dialect::of(options.system).name()));
+  facts.set("precision", options.precision);
+  facts.set("register_bits", options.register_bits);
+  facts.set("estimate", Value::rounded(load(saved.bytes, options).estimate().estimate));
+}
+
+}  // namespace weir::jobs
