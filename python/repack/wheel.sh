@@ -1,0 +1,14 @@
+#!/usr/bin/env bash
+# Packs the build folder $2 as the one wheel in $3, with the tools of the virtual environment $1.
+set -euo pipefail
+PATH="$(realpath "$1")/bin:$PATH"
+build=$(realpath "$2")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+pip wheel . --quiet --disable-pip-version-check --no-deps --no-build-isolation --wheel-dir "$scratch" \
+  -C cmake.source-dir=python/repack -C "cmake.define.WEIR_BUILD=$build"
+# Copies in the shared libraries that not every Linux has.
+rm -f "$3"/weir_sketch-*.whl
+auditwheel repair --wheel-dir "$3" "$scratch"/*.whl 2>"$scratch/log" || { cat "$scratch/log" >&2; exit 1; }
+ls "$3"/weir_sketch-*.whl
