@@ -46,12 +46,13 @@ class Weir:
     def read(self, name):
         return (self.folder / name).read_bytes()
 
-    def run(self, *args, stdin=b"", env=None, status=0, limits=None):
+    def run(self, *args, stdin=b"", env=None, status=0, limits=None, under=()):
         """Runs to the end and checks the exit status, unless that is None.
 
-        `limits` are options of the shell's ulimit, such as "-v 1000000".
+        `limits` are options of the shell's ulimit, such as "-v 1000000". `under` is a command
+        that runs the program.
         """
-        command = [str(PROGRAM), *map(str, args)]
+        command = [*under, str(PROGRAM), *map(str, args)]
         if limits:
             command = ["bash", "-c", f'ulimit {limits} && exec "$@"', "bash", *command]
         done = subprocess.run(

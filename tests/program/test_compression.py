@@ -1,0 +1,65 @@
+"""gzip and zstd, found by content."""
+
+import gzip
+import subprocess
+from collections import Counter
+
+import pytest
+from helpers.streams import lines, zipf
+
+KEYS = zipf(30_000, 500)
+TEXT = lines(KEYS).encode()
+
+
+def zstd(data):
+    return subprocess.run(["zstd", "-qc"], input=data, capture_output=True, check=True).stdout
+
+
+@pytest.fixture(params=[gzip.compress, zstd], ids=["gzip", "zstd"])
+def compress(request):
+    return request.param
+
+
+@pytest.mark.threads
+def test_files_and_standard_input(weir, compress):
+    options = {"env": {"WEIR_CHUNK_BYTES": 5000}}
+    assert weir.keys(weir.write("data", compress(TEXT)), "-j", 3, **options) == Counter(KEYS)
+    assert weir.keys("-j", 3, stdin=compress(TEXT), **options) == Counter(KEYS)
+
+
+def test_members_may_split_a_line_or_be_empty(weir, compress):
+    members = b"".join(map(compress, [TEXT[:1001], b"", TEXT[1001:]]))
+    assert weir.keys(weir.write("data", members)) == Counter(KEYS)
+
+
+def test_the_name_inside_the_extension_gives_the_format(weir, compress):
+    table = compress("k\tv\na\t1\n".encode("utf-16"))
+    assert weir.estimate("distinct", weir.write("T.TSV.GZ", table)) == 1
+    assert weir.keys(weir.write("t.tsv.zst", table), "-f", "k") == {"a": 1}
+
+
+@pytest.mark.threads
+def test_rotated_logs_mix_plain_and_compressed(weir):
+    files = [
+        weir.write("log", TEXT),
+        weir.write("log.1.gz", gzip.compress(TEXT)),
+        weir.write("log.2.zst", zstd(TEXT)),
+        weir.write("log.3.gz", gzip.compress(b"")),
+    ]
+    assert weir.keys(*files, "-j", 3) == Counter(KEYS * 3)
+
+
+@pytest.mark.threads
+def test_truncation_is_an_error_never_a_smaller_answer(weir, compress):
+    whole = compress(TEXT)
+    for size in (5, len(whole) // 2, len(whole) - 8, len(whole) - 1):
+        weir.refuses("distinct", weir.write("cut", whole[:size]), saying=("cut", "truncated"))
+    weir.refuses("distinct", stdin=whole + whole[:20], saying="truncated")
+
+
+def test_damage_is_an_error(weir, compress):
+    whole = compress(TEXT)
+    for at in (len(whole) // 2, len(whole) - 6, len(whole) - 1):
+        damaged = whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]
+        weir.refuses("distinct", weir.write("bad", damaged), saying="bad")
+    weir.refuses("distinct", weir.write("bad", whole + b"more lines\n"), saying="bad")

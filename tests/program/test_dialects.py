@@ -1,0 +1,130 @@
+"""A file as people save it gives the same answer as a clean one, however it is split."""
+
+import csv
+import io
+import json
+import random
+import unicodedata
+from collections import Counter
+
+import pytest
+from helpers.streams import lines, log_line
+
+CLEAN = "name,city,amount\nZoë,Köln,3\nAnn,Oslo,4\nZoë,Köln,5\n"
+ANSWER = {("Zoë", "Köln"): 8, ("Ann", "Oslo"): 4}
+QUESTION = ("-f", "name,city", "--weight", "amount")
+QUOTED_HEADER = CLEAN.replace("name,city,amount", '"name","city","amount"')
+SAVED_AS = {
+    "utf-8 mark": "\ufeff" + CLEAN,
+    "utf-8 mark before a quoted header": "\ufeff" + QUOTED_HEADER,
+    "utf-16 little-endian": ("\ufeff" + CLEAN.replace(",", "\t")).encode("utf-16-le"),
+    "utf-16 big-endian": ("\ufeff" + CLEAN).encode("utf-16-be"),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "mixed line ends": CLEAN.replace("3\n", "3\r\n").replace("4\n", "4\r"),
+    "no final line end": CLEAN.rstrip(),
+    "semicolons": CLEAN.replace(",", ";"),
+    "tabs": CLEAN.replace(",", "\t"),
+    "sep= line": "sep=;\r\n" + CLEAN.replace(",", ";"),
+    "quoted header": QUOTED_HEADER,
+    "spaces around cells": CLEAN.replace(",", " , ").replace("\n", " \n"),
+    "spaces before quotes": CLEAN.replace(",Köln", ', "Köln"'),
+    "names in capitals": CLEAN.replace("name,city,amount", "NAME,City,AMOUNT"),
+    "blank rows": "\n" + CLEAN.replace("\n", "\n\n"),
+    "rows of separators": ",,\n" + CLEAN.replace("4\n", "4\n,,\n") + ",,\n",
+    "trailing separator": CLEAN.replace("\n", ",\n"),
+    "trailing separator below the header": CLEAN.replace("\n", ",\n").replace(",\n", "\n", 1),
+    "title rows": "Sales report\nMarch, 2026\n\n" + CLEAN,
+    "padded title row": "Sales report,,\n,,\n" + CLEAN,
+    "separate accents": unicodedata.normalize("NFD", CLEAN),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_saved_form_needs_no_flag(weir, form):
+    table = weir.write("SALES.CSV", SAVED_AS[form])
+    assert weir.keys(table, *QUESTION, "--strict") == ANSWER
+    assert weir.keys(*QUESTION, "--strict", stdin=SAVED_AS[form]) == ANSWER
+    assert weir.keys(table, "-f", 2) == {"Köln": 2, "Oslo": 1}
+
+
+def test_a_legacy_code_page_is_named_and_mended(weir):
+    table = weir.write("t.csv", CLEAN.encode("cp1252"))
+    assert "--encoding" in weir.run("top", table, *QUESTION).err
+    assert weir.keys(table, *QUESTION, "--encoding", "windows-1252") == ANSWER
+    weir.refuses("top", table, "--encoding", "klingon", status=2, saying="klingon")
+
+
+@pytest.mark.parametrize(
+    ("amount", "mark", "value"),
+    [("12,50", ",", 12.5), ("1.234,50", ",", 1234.5), ("1,234", ".", 1234), ("1,234", ",", 1.234)],
+)
+def test_a_comma_in_a_weight_is_never_guessed(weir, amount, mark, value):
+    question = (weir.write("t.csv", f"k;w\na;{amount}\n"), "-f", "k", "--weight", "w")
+    weir.refuses("top", *question, saying=(amount, "--decimal-mark"))
+    assert weir.keys(*question, "--decimal-mark", mark) == {"a": value}
+
+
+def test_the_order_of_day_and_month_is_never_guessed(weir):
+    table = weir.write("t.csv", "day,user\n01/02/2024,ann\n")
+    question = ("distinct", table, "-f", "user", "--time", "day", "--every", "1d")
+    weir.refuses(*question, saying=("01/02/2024", "--date-format"))
+    for layout, start in [("%d/%m/%Y", "2024-02-01"), ("%m/%d/%Y", "2024-01-02")]:
+        answer = weir.exact(*question, "--date-format", layout, by=("start",))
+        assert answer == {f"{start}T00:00:00Z": 1}
+
+
+PIECES = ["a", "bc", "7", "é", "😀", ",", ";", "\t", '"', '""', "\n", "\r\n", " ", "\\", "x" * 70]
+CHUNK_SIZES = [1, 2, 3, 7, 31, 64, 65, 257, 4096]
+
+
+def random_cell(rng):
+    return "".join(rng.choices(PIECES, k=rng.choice([0, 1, 1, 2, 3, 6]))).strip()
+
+
+def assert_reads_back(weir, rng, name, flags, expected):
+    for chunk_bytes in rng.sample(CHUNK_SIZES, 4):
+        env = {"WEIR_CHUNK_BYTES": chunk_bytes, "WEIR_SIMD": rng.choice(["", "avx2", "scalar"])}
+        inputs, stdin = rng.choice([((name,), b""), ((), weir.read(name))])
+        threads = rng.randint(1, 4)
+        answer = weir.keys(*inputs, *flags, "--strict", "-j", threads, stdin=stdin, env=env)
+        assert answer == expected, (env, threads, inputs)
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("seed", range(30))
+def test_random_tables_read_back_in_random_dialects(weir, seed):
+    rng = random.Random(seed)
+    names = [f"column{n}" for n in range(rng.randint(2, 6))]
+    rows = [[random_cell(rng) for _ in names] for _ in range(rng.randint(1, 120))]
+    text = io.StringIO(newline="")
+    csv.writer(
+        text,
+        delimiter=rng.choice(",;\t"),
+        lineterminator=rng.choice(["\n", "\r\n", "\r"]),
+        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    ).writerows([names, *rows])
+    weir.write("t.csv", text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
+
+    asked = rng.sample(range(len(names)), rng.randint(1, 2))
+    keys = [tuple(row[n] for n in asked) for row in rows]
+    expected = Counter(key if len(key) > 1 else key[0] for key in keys if any(key))
+    assert_reads_back(weir, rng, "t.csv", ("-f", ",".join(names[n] for n in asked)), expected)
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("form", ["lines", "words", "fields", "jsonl", "log", "baskets"])
+def test_other_formats_read_back_however_they_are_split(weir, form, seed):
+    rng = random.Random(seed)
+    keys = ["".join(rng.choices("ab7é日", k=rng.choice([1, 2, 5, 17, 90]))) for _ in range(150)]
+    write, flags = {
+        "lines": (str, ()),
+        "words": (lambda key: f"“{key.upper()}” —", ()),
+        "fields": (lambda key: f' "x\t {key} y', ("-f", 2)),
+        "jsonl": (lambda key: json.dumps({"x": [random_cell(rng)], "k": key}), ("-f", "k")),
+        "log": (lambda key: log_line(agent=key).rstrip(), ("-f", "agent")),
+        "baskets": (lambda key: f"{key}, milk", ("--with", "milk")),
+    }[form]
+    weir.write("data", lines(map(write, keys)).replace("\n", ["\n", "\r\n", "\r"][seed]))
+    assert_reads_back(weir, rng, "data", ("--format", form, *flags), Counter(keys))

@@ -1,0 +1,90 @@
+"""Each stated limit is refused by name, within a gigabyte of address space."""
+
+import gzip
+
+import pytest
+from helpers.streams import lines
+
+# The sanitizers reserve terabytes of address space.
+pytestmark = pytest.mark.unsanitized
+
+CAPPED = {"limits": "-v 1000000"}
+MEBIBYTE = 1 << 20
+
+
+@pytest.mark.parametrize(
+    ("start", "filler", "flags"),
+    [
+        (b"", b"x", ()),
+        (b"", b"x", ("--format", "words")),
+        (b'a,b\n1,"', b"xxxxxxx\n", ("--format", "csv", "-f", "b")),
+        (b'{"k":"', b"x", ("--format", "jsonl", "-f", "k")),
+    ],
+    ids=["line", "word", "open quote", "json"],
+)
+def test_a_record_of_two_gigabytes(weir, start, filler, flags):
+    bomb = gzip.compress(start) + gzip.compress(filler * (MEBIBYTE // len(filler))) * 2048
+    weir.refuses("distinct", weir.write("bomb", bomb), *flags, saying="64 MiB", **CAPPED)
+
+
+def test_records_on_either_side_of_the_size_limit(weir):
+    fits = weir.write("long.txt", b"a\n" + b"x" * (63 * MEBIBYTE) + b"\nb\n")
+    assert weir.estimate("distinct", fits, **CAPPED) == 3
+    too_long = weir.write("long.txt", b"a\n" + b"x" * (65 * MEBIBYTE) + b"\nb\n")
+    weir.refuses("distinct", too_long, saying=("64 MiB", "long.txt"), **CAPPED)
+    (weir.folder / too_long).unlink()
+
+
+def test_fields(weir):
+    def table(width):
+        return weir.write("t.csv", lines(",".join(f"{c}{n}" for n in range(width)) for c in "hv"))
+
+    assert weir.keys(table(65_536), "-f", "h65535", **CAPPED) == {"v65535": 1}
+    weir.refuses("top", table(65_537), "-f", "h65536", saying="65,536", **CAPPED)
+
+
+def test_json_depth(weir):
+    def nested(depth):
+        return weir.write("t.jsonl", f'{{"deep":{"[" * (depth - 1)}{"]" * (depth - 1)},"k":1}}\n')
+
+    assert weir.keys(nested(1000), "-f", "k", **CAPPED) == {"1": 1}
+    for question in (("top", "-f", "k"), ("profile",)):
+        weir.refuses(*question, nested(1_000_000), saying="1,024", **CAPPED)
+
+
+def test_items_in_a_basket(weir):
+    def basket(items):
+        return ",".join(map(str, range(items)))
+
+    pairs = weir.estimate("distinct", "--pairs", stdin=basket(1000), **CAPPED)
+    assert pairs == pytest.approx(499_500, rel=0.02)
+    weir.refuses("top", "--pairs", stdin=basket(1001), saying="1,000", **CAPPED)
+
+
+@pytest.mark.parametrize(
+    "args",
+    [
+        ("count", "--key", "a", "--epsilon", "1e-8"),
+        ("count", "--key", "a", "--width", 10**6, "--depth", 5, "--memory", "10M"),
+        ("top", "-n", 30_000_000),
+        ("distinct", "--precision", 22, "--memory", "1M"),
+        ("distinct", "-f", 1, "--by", 1, "--memory", "2M"),
+        ("top", "-f", 1, "--by", 1, "--memory", "2M"),
+    ],
+    ids=str,
+)
+def test_the_memory_budget(weir, args):
+    result = weir.run(*args, stdin=lines(range(400_000)), status=None, **CAPPED)
+    assert result.status in (1, 2) and result.out == ""
+    assert "--memory" in result.err
+
+
+def test_loaded_sketches_count_towards_the_budget(weir):
+    weir.run("distinct", "-f", 1, "--by", 1, "--save", "s.weir", stdin=lines(range(200_000)))
+    weir.refuses("distinct", "s.weir", "--memory", "2M", saying="--memory", **CAPPED)
+
+
+def test_a_window_that_would_give_endless_rows(weir):
+    text = "t,k\n1971-01-01,a\n9000-01-01,b\n"
+    flags = ("-f", "k", "--time", "t", "--every", "1s", "--window", "36500d", "--memory", "100M")
+    weir.refuses("distinct", *flags, stdin=text, saying="--memory", **CAPPED)

@@ -1,0 +1,74 @@
+"""Input that never ends: --live and Ctrl-C."""
+
+import json
+import signal
+
+import pytest
+from helpers.program import TIMEOUT_SECONDS
+from helpers.streams import log_line
+from helpers.terminal import Terminal
+
+pytestmark = pytest.mark.threads
+
+
+def send(process, text):
+    process.stdin.write(text.encode())
+    process.stdin.flush()
+
+
+def interrupt(process):
+    """Presses Ctrl-C with the input still open, and returns the exit status."""
+    process.send_signal(signal.SIGINT)
+    return process.wait(TIMEOUT_SECONDS)
+
+
+@pytest.mark.parametrize(
+    ("header", "record", "flags"),
+    [
+        ("", lambda ip: f"{ip}\n", ()),
+        ("", log_line, ("-f", "ip")),
+        ("id,ip\n", lambda ip: f"1,{ip}\n", ("-f", "ip")),
+        ("", lambda ip: f'{{"ip":"{ip}"}}\n', ("-f", "ip")),
+    ],
+    ids=["lines", "log", "csv", "jsonl"],
+)
+def test_live_redraws_for_a_single_line_and_saves_on_ctrl_c(weir, header, record, flags):
+    args = ("top", *flags, "--live", "--save", "s.weir")
+    with Terminal() as terminal, weir.start(*args, stdout=terminal.device) as process:
+        send(process, header + record("192.0.2.1"))
+        terminal.wait_for(r"192\.0\.2\.1")
+        send(process, record("192.0.2.1") + record("192.0.2.2"))
+        terminal.wait_for(r"192\.0\.2\.2")
+        assert interrupt(process) == 0
+        assert "partial" in terminal.finish() + process.stderr.read().decode()
+    assert weir.keys("s.weir") == {"192.0.2.1": 2, "192.0.2.2": 1}
+
+
+def test_live_waits_for_the_rest_of_a_line(weir):
+    args = ("top", "--live", "--save", "s.weir")
+    with Terminal() as terminal, weir.start(*args, stdout=terminal.device) as process:
+        send(process, "first\nsec")
+        terminal.wait_for("first")
+        send(process, "ond\nthi")
+        terminal.wait_for("second")
+        assert interrupt(process) == 0
+    assert weir.keys("s.weir") == {"first": 1, "second": 1}
+
+
+def test_live_ends_with_its_input(weir):
+    out = weir.run("distinct", "--live", "--json", stdin="a\nb\n").out
+    last = json.loads(out[out.rindex('{"rows"') :])
+    assert last["rows"][0]["estimate"] == 2
+    assert not last["summary"].get("partial")
+
+
+def test_ctrl_c_prints_and_saves_the_answer_so_far(weir):
+    with weir.start("top", "--json", "--save", "s.weir", "-j", 2) as process:
+        # Far more than a pipe and the buffers hold, so some has been counted when this returns.
+        send(process, "abcdefg\n" * 2_000_000)
+        assert interrupt(process) == 130
+        report = json.load(process.stdout)
+    assert report["summary"]["partial"] is True
+    assert 0 < report["input"]["records"] <= 2_000_000
+    assert weir.keys("s.weir") == {"abcdefg": report["input"]["records"]}
+    assert [row["estimate"] for row in report["rows"]] == [report["input"]["records"]]
