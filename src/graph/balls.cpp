@@ -30,8 +30,8 @@ CounterShape CounterShape::of(int precision, std::size_t largest_component) {
 }
 
 std::size_t Balls::memory_bytes(const Topology& topology, CounterShape shape) {
-  const std::size_t each_node =
-      2 * shape.bytes + sizeof(Flag) + sizeof(Measure) + sizeof(Growth) + sizeof(Node);
+  const std::size_t each_node = 2 * shape.bytes + sizeof(Flag) + sizeof(News) + sizeof(Measure) +
+                                sizeof(Growth) + sizeof(Node);
   return topology.nodes() * each_node + topology.components().size() * sizeof(FullBall);
 }
 
@@ -41,6 +41,7 @@ Balls::Balls(const Topology& topology, std::span<const std::uint64_t> hashes, Co
       shape_(shape),
       counters_(2 * topology.nodes() * shape.bytes),
       flags_(topology.nodes(), kInSecondCounter),
+      news_(topology.nodes() / 4 + 1, kNone),
       measures_(topology.nodes(), {kOneNode, 0}),
       workers_(threads) {
   const LargeArray<Mark> marks = marks_of(hashes);
@@ -57,7 +58,7 @@ Balls::Balls(const Topology& topology, std::span<const std::uint64_t> hashes, Co
   const auto start = [&](unsigned thread, Node begin, Node end) {
     for (Node node = begin; node < end; ++node) {
       const std::span<const Node> predecessors = topology.predecessors(node);
-      const std::span counter(counter_at(node), shape.bytes);
+      const std::span counter(counter_of(node, 0), shape.bytes);
       std::ranges::fill(counter, 0);
       fill(counter.data(), {&node, 1}, marks.data());
       fill(counter.data(), predecessors, marks.data());
@@ -101,12 +102,9 @@ void Balls::fill(std::uint8_t* counter, std::span<const Node> nodes, const Mark*
 
 double Balls::estimate_of(Tally tally) const {
   if (shape_.is_exact()) return static_cast<double>(tally.sum);
-  sketch::RegisterCounts counts;
-  counts.total = shape_.bytes;
-  counts.of[0] = tally.empty;
-  counts.of[1] = tally.sum >> 31;
-  for (int rank = 2; rank <= 32; ++rank) counts.of[rank] = tally.sum >> (32 - rank) & 1;
-  return sketch::estimate_from_ranks(counts, 33);
+  constexpr double kUnit = std::uint64_t{1} << kernels::kMaxCounterRank;
+  return sketch::estimate_from_rank_sum(static_cast<double>(tally.sum) / kUnit, tally.empty,
+                                        shape_.bytes);
 }
 
 Balls::Size Balls::full_size(Node node) const {
@@ -170,29 +168,28 @@ std::vector<Node> Balls::successors_of_grown() {
 }
 
 void Balls::plan(Node node, Worker& worker) {
-  const std::uint8_t* const flags = flags_.data();
-  if ((flags[node] & kFull) != 0) return;
+  const std::uint8_t flags = flags_[node];
+  if ((flags & kFull) != 0) return;
   const std::span<const Node> predecessors = topology_.predecessors(node);
   const std::size_t begin = worker.unions.empty() ? 0 : worker.unions.back().list_end;
   const std::size_t room = begin + predecessors.size() + kernels::kUnionLookahead;
   if (worker.list.size() < room) worker.list.resize(room);
 
   std::uint32_t* const list = worker.list.data();
+  const std::uint8_t* const all_news = news_.data();
+  const std::uint32_t nodes = topology_.nodes();
   std::size_t end = begin;
-  std::uint8_t seen = 0;
   for (const Node predecessor : predecessors) {
-    const std::uint8_t theirs = flags[predecessor];
-    list[end] = counter_of(predecessor, theirs);
-    end += (theirs & kJustGrew) != 0;
-    seen |= theirs;
+    const unsigned news = all_news[predecessor / 4] >> 2 * (predecessor % 4) & 3;
+    // Next to a full ball this one fills too, so the counter of a full ball is never read.
+    if (news == kFilled) return record({node, true}, full_size(node), worker);
+    list[end] = predecessor + (news & kInSecondCounter) * nodes;
+    end += news != kNone;
   }
-  // Next to a full ball this one fills too, so the counter of a full ball is never read.
-  if ((seen & kFull) != 0) return record({node, true}, full_size(node), worker);
   if (end == begin) return;
   worker.owners.push_back(node);
-  worker.unions.push_back({.own = counter_at(counter_of(node, flags[node])),
-                           .out = counter_at(counter_of(node, ~flags[node])),
-                           .list_end = end});
+  worker.unions.push_back(
+      {.own = counter_of(node, flags), .out = counter_of(node, ~flags), .list_end = end});
 }
 
 void Balls::unite(Worker& worker) {
@@ -219,11 +216,13 @@ void Balls::record(Growth growth, Size size, Worker& worker) {
 }
 
 void Balls::publish() {
-  for (const Node node : just_grew_) flags_[node] &= ~kJustGrew;
+  for (const Node node : just_grew_) news_[node / 4] = kNone;
   just_grew_.clear();
   for (Worker& worker : workers_) {
     for (const auto [node, full] : worker.grown) {
-      flags_[node] = (flags_[node] ^ kInSecondCounter) | kJustGrew | (full ? kFull : 0);
+      flags_[node] = (flags_[node] ^ kInSecondCounter) | (full ? kFull : 0);
+      const News grew = (flags_[node] & kInSecondCounter) != 0 ? kGrewInSecond : kGrewInFirst;
+      news_[node / 4] |= (full ? kFilled : grew) << 2 * (node % 4);
       just_grew_.push_back(node);
     }
     worker.grown.clear();

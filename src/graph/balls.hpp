@@ -45,7 +45,9 @@ class Balls {
   static constexpr Size kOneNode = Size{1} << 24;
 
   /// A node has two counters, and writes its next ball to the one that nobody is reading.
-  enum Flag : std::uint8_t { kInSecondCounter = 1, kJustGrew = 2, kFull = 4, kListed = 8 };
+  enum Flag : std::uint8_t { kInSecondCounter = 1, kFull = 2, kListed = 4 };
+  /// What the last step did to a ball. Read for every arc, so four are packed in a byte.
+  enum News : std::uint8_t { kNone = 0, kFilled = 1, kGrewInFirst = 2, kGrewInSecond = 3 };
 
   struct Measure {
     Size size;
@@ -75,11 +77,8 @@ class Balls {
 
   [[nodiscard]] LargeArray<Mark> marks_of(std::span<const std::uint64_t> hashes) const;
   void fill(std::uint8_t* counter, std::span<const Node> nodes, const Mark* marks) const;
-  [[nodiscard]] std::uint32_t counter_of(Node node, std::uint8_t flags) const {
-    return node + (flags & kInSecondCounter) * topology_.nodes();
-  }
-  [[nodiscard]] std::uint8_t* counter_at(std::size_t index) {
-    return counters_.data() + index * shape_.bytes;
+  [[nodiscard]] std::uint8_t* counter_of(Node node, std::uint8_t flags) {
+    return &counters_[(node + (flags & kInSecondCounter) * topology_.nodes()) * shape_.bytes];
   }
   [[nodiscard]] double estimate_of(kernels::Tally tally) const;
   [[nodiscard]] Size size_of(Node node, kernels::Tally tally) const;
@@ -98,6 +97,7 @@ class Balls {
   std::uint64_t radius_ = 1;
   LargeArray<std::uint8_t> counters_;
   LargeArray<std::uint8_t> flags_;
+  LargeArray<std::uint8_t> news_;
   LargeArray<Measure> measures_;
   std::vector<FullBall> full_balls_;
   std::vector<Node> just_grew_;

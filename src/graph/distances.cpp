@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 #include <string>
-#include <thread>
 
 #include "graph/balls.hpp"
+#include "graph/parallel.hpp"
 #include "graph/summary.hpp"
 #include "sketch/distinct_counter.hpp"
 
@@ -62,8 +62,7 @@ std::vector<GraphDistances::CentralNode> most_central(std::size_t count, const N
 
 Measurement measure(EdgeList&& edges, const Control& control) {
   const GraphOptions options = edges.options();
-  const unsigned cores = std::max(1U, std::thread::hardware_concurrency());
-  const unsigned threads = options.threads == 0 ? cores : std::min(options.threads, 1024U);
+  const unsigned threads = thread_count(options.threads);
   EdgeList::Content content = std::move(edges).take();
   const Nodes& nodes = content.nodes;
   const Topology topology(nodes.size(), std::move(content.edges), options.directed, threads);
@@ -111,7 +110,7 @@ namespace weir {
 
 GraphDistances graph_distances(Keys sources, Keys targets, const GraphOptions& options) {
   graph::EdgeList edges(options);
-  edges.add(sources, targets);
+  edges.add(sources, targets, graph::thread_count(options.threads));
   return graph::measure(std::move(edges)).distances;
 }
 

@@ -1,36 +1,21 @@
-// Collects edges between named nodes, and numbers the nodes.
+// Collects the edges between named nodes, within a memory limit.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
-#include <vector>
+#include <string_view>
 
 #include "graph/large_array.hpp"
-#include "sketch/candidate_table.hpp"
+#include "graph/node_index.hpp"
 #include "weir/graph.hpp"
 
 namespace weir::graph {
-
-using Node = std::uint32_t;
 
 struct Edge {
   Node source;
   Node target;
   friend auto operator<=>(const Edge&, const Edge&) = default;
-};
-
-struct Nodes {
-  LargeArray<std::uint64_t> hashes;
-  /// Empty unless central nodes were asked for.
-  std::vector<sketch::StoredKey> names;
-  std::size_t name_bytes = 0;
-  bool has_text = false;
-
-  [[nodiscard]] std::size_t size() const { return hashes.size(); }
-  [[nodiscard]] std::size_t memory_bytes() const {
-    return size() * sizeof(std::uint64_t) + name_bytes;
-  }
 };
 
 /// Throws the InvalidArgument for a graph that needs at least `needed` bytes.
@@ -42,7 +27,7 @@ class EdgeList {
   explicit EdgeList(const GraphOptions& options);
 
   /// Any number of threads may call this together.
-  void add(Keys sources, Keys targets);
+  void add(Keys sources, Keys targets, unsigned threads = 1);
 
   [[nodiscard]] const GraphOptions& options() const { return options_; }
 
@@ -54,17 +39,12 @@ class EdgeList {
   Content take() &&;
 
  private:
-  void add_complete(Keys sources, Keys targets);
-  void number(sketch::Hashes hashes, Keys keys, std::size_t first, Node* out);
-  Node add_node(std::uint64_t hash, Key name);
-  void reserve_index(std::size_t nodes);
+  void add_block(Keys sources, Keys targets, std::size_t first, std::size_t size);
   void keep_within_memory();
 
   GraphOptions options_;
-  std::mutex mutex_;
-  Nodes nodes_;
-  /// Open addressing, from a hash to its node.
-  LargeArray<Node> index_;
+  NodeIndex index_;
+  std::mutex edges_mutex_;
   LargeArray<Edge> edges_;
 };
 

@@ -51,4 +51,15 @@ struct LargeAllocator {
 template <class T>
 using LargeArray = std::vector<T, LargeAllocator<T>>;
 
+/// Shortens an array and gives back the memory of what was cut, without a copy.
+template <class T>
+void cut_to(LargeArray<T>& array, std::size_t size) {
+  constexpr std::size_t kPage = LargeAllocator<T>::kHugePage;
+  const std::size_t kept = (size * sizeof(T) + kPage - 1) / kPage * kPage;
+  const std::size_t held = array.size() * sizeof(T);
+  array.resize(size);
+  if (kept < held)
+    madvise(reinterpret_cast<char*>(array.data()) + kept, held - kept, MADV_DONTNEED);
+}
+
 }  // namespace weir::graph

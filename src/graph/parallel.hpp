@@ -5,9 +5,15 @@
 #include <atomic>
 #include <cstddef>
 #include <future>
+#include <thread>
 #include <vector>
 
 namespace weir::graph {
+
+/// 0 asks for one on each core.
+inline unsigned thread_count(unsigned asked) {
+  return std::clamp(asked == 0 ? std::thread::hardware_concurrency() : asked, 1U, 1024U);
+}
 
 /// Calls work(thread, begin, end) for pieces of [0, size), each on the first thread that is free.
 template <class Work>

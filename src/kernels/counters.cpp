@@ -75,7 +75,7 @@ struct BitCounter {
 
 template <std::size_t kBytes>
 HWY_INLINE void prefetch(const std::uint8_t* bytes) {
-  for (std::size_t i = 0; i < kBytes; i += kLine) __builtin_prefetch(bytes + i);
+  for (std::size_t i = 0; i < kBytes; i += kLine) __builtin_prefetch(bytes + i, 0, 2);
 }
 
 /// Takes each counter in strips of kVectors, which stay in registers for the whole of its list.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <vector>
 
 #include "sketch/access.hpp"
@@ -30,21 +31,11 @@ Estimate jaccard_of(const Overlap& o) {
           share(o.both.upper, o.only_a.lower + o.only_b.lower)};
 }
 
-void append_hashes(const DistinctCounter& exact, std::vector<std::uint64_t>& hashes) {
-  const codec::Bytes saved = exact.to_bytes();
-  codec::Reader in(codec::unseal(saved).payload);
-  in.varint();  // precision
-  in.varint();  // form
-  for (std::size_t left = in.varint(); left != 0; --left) hashes.push_back(in.fixed64());
-}
-
 /// A merge would give registers if the two together are too many for the exact form.
 Estimate exact_union(const DistinctCounter& a, const DistinctCounter& b) {
   std::vector<std::uint64_t> hashes;
-  append_hashes(a, hashes);
-  append_hashes(b, hashes);
-  std::ranges::sort(hashes);
-  const auto count = static_cast<double>(hashes.size() - std::ranges::unique(hashes).size());
+  std::ranges::set_union(a.hashes(), b.hashes(), std::back_inserter(hashes));
+  const auto count = static_cast<double>(hashes.size());
   return {count, count, count};
 }
 
@@ -65,9 +56,8 @@ Overlap overlap_of(const Estimate& a, const Estimate& b, const Estimate& either)
   const double only_b_variance = only_b * (all + size_a);
   double both_variance = only_a_variance;
   if (!is_exact(a)) {
-    both_variance = is_exact(b)
-                        ? only_b_variance
-                        : 2 * only_a * only_b + both * (2 * size_a * size_b / all - both);
+    both_variance = is_exact(b) ? only_b_variance
+                                : 2 * only_a * only_b + both * (2 * size_a * size_b / all - both);
   }
 
   // The second term is for a part so small that it may, by chance, have raised no register.
