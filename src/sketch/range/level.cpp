@@ -4,11 +4,14 @@
 #include <limits>
 #include <memory>
 
+#include "sketch/range/scatter.hpp"
+
 namespace weir::sketch {
 namespace {
 
 /// Below this many cells, setting up the vector path costs more than it saves.
 constexpr std::size_t kFewCells = 16;
+constexpr std::size_t kCountersPerLine = 8;
 /// Level seeds are drawn past the constants that the rows of a sketch draw.
 constexpr std::uint64_t kFirstLevelSeed = 128;
 
@@ -47,21 +50,20 @@ void Level::add_many(Codes cells, int shift, Weights weights) {
   }
   kernels::hash_integers({hashes.get(), size, false}, seed_, hashes.get());
 
-  alignas(64) std::array<std::uint32_t, kBlock> columns;
+  Scatter scatter;
+  std::uint32_t* const columns = scatter.places();
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     std::int64_t* const row = &counters_[r * row_size()];
+    // Memory gives a whole row in order sooner than most of it at random.
+    for (std::size_t i = 0, end = row_size(); kCountersPerLine * size >= end && i < end; i += kCountersPerLine) {
+      __builtin_prefetch(row + i, 1);
+    }
     for (std::size_t first = 0; first < size; first += kBlock) {
       const std::size_t run = std::min(kBlock, size - first);
-      kernels::find_columns({&hashes[first], run}, rows_[r], columns.data());
+      kernels::find_columns({&hashes[first], run}, rows_[r], columns);
       const std::uint8_t* const place = &places[first];
       for (std::size_t i = 0; i < run; ++i) columns[i] = columns[i] * kFanOut + place[i];
-      if (weights.empty()) {
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < run; ++i) ++row[columns[i]];
-      } else {
-#pragma GCC unroll 8
-        for (std::size_t i = 0; i < run; ++i) row[columns[i]] += weights[first + i];
-      }
+      scatter.add(row, run, slice(weights, first, run));
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 
+#include "sketch/range/scatter.hpp"
 #include "sketch/range/unmix.hpp"
 
 namespace weir::sketch {
@@ -16,11 +17,9 @@ std::size_t Pages::recent_size(std::size_t limit) {
   return std::bit_ceil(std::min<std::size_t>(limit, 8192));
 }
 
-template <class WeightAt>
-std::size_t Pages::count(Codes cells, int shift, WeightAt weight_at) {
+std::size_t Pages::locate(Codes cells, int shift, std::uint32_t* places) {
   const std::size_t mask = recent_.size() - 1;
   Recent* const recents = recent_.data();
-  std::int64_t* counters = counters_.data();
   for (std::size_t i = 0; i < cells.size(); ++i) {
     const std::uint64_t node = cells[i] >> shift;
     const std::uint64_t page = node >> kBits;
@@ -28,17 +27,22 @@ std::size_t Pages::count(Codes cells, int shift, WeightAt weight_at) {
     if (recent.page != page) [[unlikely]] {
       const std::int64_t* const found = touch(page);
       if (found == nullptr) return i;
-      counters = counters_.data();
-      recent = {page, static_cast<std::size_t>(found - counters)};
+      recent = {page, static_cast<std::size_t>(found - counters_.data())};
     }
-    counters[recent.offset + node % kSize] += weight_at(i);
+    places[i] = recent.offset + node % kSize;
   }
   return cells.size();
 }
 
 std::size_t Pages::add(Codes cells, int shift, Weights weights) {
-  if (weights.empty()) return count(cells, shift, [](std::size_t) { return 1; });
-  return count(cells, shift, [weights](std::size_t i) { return weights[i]; });
+  Scatter scatter;
+  for (std::size_t first = 0; first < cells.size(); first += kBlock) {
+    const Codes block = cells.subspan(first, std::min(kBlock, cells.size() - first));
+    const std::size_t located = locate(block, shift, scatter.places());
+    scatter.add(counters_.data(), located, slice(weights, first, located));
+    if (located < block.size()) return first + located;
+  }
+  return cells.size();
 }
 
 std::int64_t* Pages::touch(std::uint64_t page) {

@@ -47,8 +47,8 @@ class Pages {
     std::size_t offset = 0;
   };
   static std::size_t recent_size(std::size_t limit);
-  template <class WeightAt>
-  std::size_t count(Codes cells, int shift, WeightAt weight_at);
+  /// Finds the counter of each cell, as far as the limit allows, and returns how many it found.
+  std::size_t locate(Codes cells, int shift, std::uint32_t* places);
 
   std::size_t limit_;
   std::vector<std::int64_t> counters_;
