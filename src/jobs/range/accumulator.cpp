@@ -10,6 +10,7 @@ namespace {
 
 /// Just above what the exact counters can reach: only sketches with Count-Min levels are shared.
 constexpr std::size_t kPrivateBytes = 14'000'000;
+constexpr std::size_t kLongBatch = std::size_t{1} << 16;
 
 Domain domain_for(KeyType type, const ValueReader& reader, Tally& tally) {
   switch (type) {
@@ -50,28 +51,10 @@ RangeSketch::Options options_for(const Request& request, Tally& tally, const Val
   return options;
 }
 
-/// Adds the records that read(text) finds to be values; convert(value) gives what the sketch takes.
-template <class Read, class Convert = std::identity>
-void add_read(RangeSketch& sketch, const Records& records, Read read, Convert convert = {}) {
-  using Element = std::decay_t<decltype(convert(read("").value))>;
-  std::array<Element, input::Rows::kMaxSize> values;
-  std::array<std::int64_t, input::Rows::kMaxSize> weights;
-  const bool weighted = !records.weights.empty();
-  std::size_t size = 0;
-  for (std::size_t n = 0; n < records.size(); ++n) {
-    const auto parsed = read(records.texts[n]);
-    if (!records.accept(n, parsed)) continue;
-    if (weighted) weights[size] = records.weights[n];
-    values[size++] = convert(parsed.value);
-  }
-  sketch.add(std::span<const Element>(values.data(), size),
-             Weights(weights.data(), weighted ? size : 0));
-}
-
 }  // namespace
 
-RangeAccumulator::RangeAccumulator(RangeSketch held, const ValueReader& reader)
-    : Holding(std::move(held)), reader_(std::make_shared<ValueReader>(reader)) {}
+RangeAccumulator::RangeAccumulator(RangeSketch sketch, const ValueReader& reader)
+    : sketch_(std::move(sketch)), reader_(std::make_shared<ValueReader>(reader)) {}
 
 RangeAccumulator RangeAccumulator::blank(Context& context, Tally& tally, const Needs& needs) {
   const Request& request = context.request;
@@ -90,23 +73,70 @@ RangeAccumulator RangeAccumulator::blank(Context& context, Tally& tally, const N
   return {std::move(sketch), reader};
 }
 
+const RangeSketch& RangeAccumulator::of(const Accumulator& accumulator) {
+  const auto& self = static_cast<const RangeAccumulator&>(accumulator);
+  self.flush();
+  return self.sketch_;
+}
+
+std::size_t RangeAccumulator::memory_bytes() const {
+  return sketch_.memory_bytes() + (waiting_ ? 2 * kLongBatch * sizeof(std::int64_t) : 0);
+}
+
+void RangeAccumulator::flush() const {
+  if (!waiting_) return;
+  const Waiting batch = std::exchange(**waiting_, {});
+  const auto add = [&](const auto& values) {
+    if (!values.empty()) sketch_.add(std::span(values), batch.weights);
+  };
+  std::apply([&](const auto&... values) { (add(values), ...); }, batch.values);
+}
+
+template <class T>
+void RangeAccumulator::add_values(std::span<const T> values, Weights weights) {
+  if (sketch_.levels() == 0) {
+    sketch_.add(values, weights);
+    return;
+  }
+  if (!waiting_) waiting_.emplace(Waiting());
+  auto& held = std::get<std::vector<T>>((*waiting_)->values);
+  held.reserve(kLongBatch);
+  held.insert(held.end(), values.begin(), values.end());
+  (*waiting_)->weights.insert((*waiting_)->weights.end(), weights.begin(), weights.end());
+  if (held.size() + input::Rows::kMaxSize > kLongBatch) flush();
+}
+
+template <class Read, class Convert>
+void RangeAccumulator::add_read(const Records& records, Read read, Convert convert) {
+  using Element = std::decay_t<decltype(convert(read("").value))>;
+  std::array<Element, input::Rows::kMaxSize> values;
+  std::array<std::int64_t, input::Rows::kMaxSize> weights;
+  const bool weighted = !records.weights.empty();
+  std::size_t size = 0;
+  for (std::size_t n = 0; n < records.size(); ++n) {
+    const auto parsed = read(records.texts[n]);
+    if (!records.accept(n, parsed)) continue;
+    if (weighted) weights[size] = records.weights[n];
+    values[size++] = convert(parsed.value);
+  }
+  add_values<Element>({values.data(), size}, {weights.data(), weighted ? size : 0});
+}
+
 void RangeAccumulator::add(const Records& records) {
   const ValueReader& reader = *reader_;
   using Text = std::string_view;
-  switch (sketch.options().domain) {
+  switch (sketch_.options().domain) {
     case Domain::kDecimal:
-      add_read(sketch, records, [&](Text text) { return reader.decimal(text); });
+      add_read(records, [&](Text text) { return reader.decimal(text); });
       break;
     case Domain::kInteger:
-      add_read(sketch, records, [&](Text text) { return reader.integer(text); });
+      add_read(records, [&](Text text) { return reader.integer(text); });
       break;
     case Domain::kUnsigned:
-      add_read(sketch, records, [&](Text text) { return reader.natural(text); });
+      add_read(records, [&](Text text) { return reader.natural(text); });
       break;
-    case Domain::kTime:
-      add_read(sketch, records, [&](Text text) { return reader.time(text); });
-      break;
-    case Domain::kAddress: add_read(sketch, records, ValueReader::address, address_of); break;
+    case Domain::kTime: add_read(records, [&](Text text) { return reader.time(text); }); break;
+    case Domain::kAddress: add_read(records, ValueReader::address, address_of); break;
   }
 }
 

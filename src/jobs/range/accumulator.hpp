@@ -1,14 +1,17 @@
 // A RangeSketch that reads its values from text, set up from a request and its saved inputs.
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <tuple>
+#include <vector>
 
 #include "jobs/range/values.hpp"
 #include "jobs/tally.hpp"
 
 namespace weir::jobs {
 
-class RangeAccumulator final : public Holding<RangeAccumulator, RangeSketch> {
+class RangeAccumulator final : public Accumulator {
  public:
   /// What a job knows beyond --type, --digits and --delta.
   struct Needs {
@@ -22,11 +25,37 @@ class RangeAccumulator final : public Holding<RangeAccumulator, RangeSketch> {
   /// The empty sketch for a tally, which it prepares to feed it.
   static RangeAccumulator blank(Context& context, Tally& tally, const Needs& needs);
 
+  /// The sketch, with all that was added.
+  static const RangeSketch& of(const Accumulator& accumulator);
+
+  [[nodiscard]] Pointer clone() const override { return std::make_unique<RangeAccumulator>(*this); }
   void add(const Records& records) override;
+  void merge(const Accumulator& other) override { sketch_.merge(of(other)); }
+  void merge_saved(codec::ByteView bytes) override {
+    sketch_.merge(RangeSketch::from_bytes(bytes));
+  }
+  [[nodiscard]] codec::Bytes to_bytes() const override { return of(*this).to_bytes(); }
+  [[nodiscard]] std::size_t memory_bytes() const override;
 
  private:
-  RangeAccumulator(RangeSketch held, const ValueReader& reader);
+  /// Values held back: Count-Min levels take a long batch at twice the speed of a short one.
+  struct Waiting {
+    std::tuple<std::vector<double>, std::vector<std::int64_t>, std::vector<std::uint64_t>,
+               std::vector<Address>>
+        values;
+    std::vector<std::int64_t> weights;
+  };
 
+  RangeAccumulator(RangeSketch sketch, const ValueReader& reader);
+  /// Adds the records that read(text) finds to be values, each as convert(value).
+  template <class Read, class Convert = std::identity>
+  void add_read(const Records& records, Read read, Convert convert = {});
+  template <class T>
+  void add_values(std::span<const T> values, Weights weights);
+  void flush() const;
+
+  mutable RangeSketch sketch_;
+  mutable std::optional<detail::Box<Waiting>> waiting_;
   std::shared_ptr<const ValueReader> reader_;
 };
 

@@ -63,7 +63,7 @@ Report range(Context& context) {
   Tally tally(context);
   const auto blank = RangeAccumulator::blank(
       context, tally, {.domain = implied_domain(request), .epsilon = request.epsilon});
-  const Domain domain = blank.sketch.options().domain;
+  const Domain domain = RangeAccumulator::of(blank).options().domain;
   // With neither end, which serves to save a sketch, the answer is the total.
   const auto ends =
       has_ends || request.cidr ? std::optional(ends_of(request, domain)) : std::nullopt;

@@ -77,7 +77,7 @@ Report top_of_ranges(Context& context, Tally& tally) {
         "--exact and --capacity go neither with --prefixes nor with a range sketch");
   }
   const auto blank = RangeAccumulator::blank(context, tally, needs_of(request));
-  const Domain domain = blank.sketch.options().domain;
+  const Domain domain = RangeAccumulator::of(blank).options().domain;
   if (request.prefixes && domain != Domain::kAddress) {
     throw InvalidArgument(fmt::format("--prefixes needs addresses, and these values are of type {}",
                                       type_name(domain)));

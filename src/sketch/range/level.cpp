@@ -55,7 +55,8 @@ void Level::add_many(Codes cells, int shift, Weights weights) {
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     std::int64_t* const row = &counters_[r * row_size()];
     // Memory gives a whole row in order sooner than most of it at random.
-    for (std::size_t i = 0, end = row_size(); kCountersPerLine * size >= end && i < end; i += kCountersPerLine) {
+    for (std::size_t i = 0, end = row_size(); kCountersPerLine * size >= end && i < end;
+         i += kCountersPerLine) {
       __builtin_prefetch(row + i, 1);
     }
     for (std::size_t first = 0; first < size; first += kBlock) {
