@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 #include <string_view>
 
 #include "input/parsed.hpp"
@@ -26,7 +25,7 @@ class NumberReader {
   [[nodiscard]] Parsed<Key> integer(std::string_view text) const;
   /// The value times 10^decimals, which must be whole.
   [[nodiscard]] Parsed<std::int64_t> scaled(std::string_view text, int decimals) const;
-  /// The fewest decimals that scaled() needs for this text; 0 if it is no number.
+  /// The decimals that the text is written with; 0 if it is no number.
   [[nodiscard]] int decimals(std::string_view text) const;
 
  private:

@@ -54,18 +54,18 @@ class Rows {
   friend class RowWriter;
 
   [[nodiscard]] std::uintptr_t place(std::size_t row) const {
-    return places_.empty() ? reinterpret_cast<std::uintptr_t>(columns_[0][row].data())
+    return placed_by_first_column_ ? reinterpret_cast<std::uintptr_t>(columns_[0][row].data())
                            : places_[row];
   }
 
   std::vector<std::vector<std::string_view>> columns_;
   std::vector<std::string> names_;
-  /// Empty if the first column points into the input.
   std::vector<std::uintptr_t> places_;
   Arena scratch_;
   Origin* origin_ = nullptr;
   std::size_t size_ = 0;
   bool may_have_gaps_ = true;
+  bool placed_by_first_column_ = false;
 };
 
 }  // namespace weir::input

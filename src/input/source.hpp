@@ -16,6 +16,8 @@ class RawBytes;
 
 class Source {
  public:
+  static constexpr std::size_t kHeadBytes = 1024;
+
   /// Throws FileError. Waits for the first bytes of a pipe, or until the run is stopped.
   Source(Input input, Control& control);
 
@@ -23,7 +25,7 @@ class Source {
   [[nodiscard]] const std::string& name() const { return input_.name; }
   /// Null unless the input is one.
   [[nodiscard]] Table* table() const { return input_.table.get(); }
-  /// The first 16 bytes at least, unless the input or its first line ends before that.
+  /// The first kHeadBytes, or fewer if the input ends or a pipe pauses after a line.
   [[nodiscard]] std::string_view head() const { return head_; }
   /// Unknown for a pipe or a table.
   [[nodiscard]] std::optional<std::uint64_t> size() const { return size_; }
@@ -37,6 +39,7 @@ class Source {
  private:
   Input input_;
   Control* control_;
+  std::shared_ptr<const std::string> content_;
   std::string head_;
   std::optional<std::uint64_t> size_;
   /// A pipe stays open; files are opened again, so that a run can have any number of them.

@@ -26,6 +26,11 @@ HWY_INLINE std::uint64_t to_bits(hn::Mask<Bytes> mask) {
   return bits;
 }
 
+/// The lowest `count` bits, or all of them.
+HWY_INLINE std::uint64_t low_bits(std::size_t count) {
+  return count >= 64 ? ~std::uint64_t{0} : (std::uint64_t{1} << count) - 1;
+}
+
 /// Bit i is set if byte i equals one of the values.
 template <class... Values>
 HWY_INLINE std::uint64_t mask_equal(const void* bytes, Values... values) {

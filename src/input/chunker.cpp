@@ -1,0 +1,244 @@
+#include "input/chunker.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <exception>
+#include <utility>
+
+#include "input/errors.hpp"
+
+namespace weir::input {
+namespace {
+
+using kernels::kTextPadding;
+
+/// Room before a block for the unfinished record of the block before.
+constexpr std::size_t kHeadroom = 16 << 10;
+
+std::size_t block_bytes() {
+  // A block and its batches stay in the second-level cache of most processors.
+  constexpr std::size_t kUsual = 256 << 10;
+  const char* const setting = std::getenv("WEIR_CHUNK_BYTES");
+  if (setting == nullptr) return kUsual;
+  return std::clamp<std::size_t>(std::strtoull(setting, nullptr, 10), 1, kMaxRecordBytes / 4);
+}
+
+std::string_view view(std::span<char> bytes) { return {bytes.data(), bytes.size()}; }
+
+void add_flags(kernels::Survey& survey, const kernels::Survey& other) {
+  survey.has_returns |= other.has_returns;
+  survey.has_lone_returns |= other.has_lone_returns;
+  survey.has_high_bytes |= other.has_high_bytes;
+}
+
+/// Ends a chunk with a line feed, and makes every line end one unless quotes may protect it.
+void settle_line_ends(Chunk& chunk, bool keep_returns) {
+  std::span<char>& bytes = chunk.bytes;
+  if (bytes.empty()) return;
+  if (bytes.back() == '\r') bytes.back() = '\n';
+  if (keep_returns || !chunk.survey.has_lone_returns) return;
+  for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
+    if (bytes[at] == '\r' && bytes[at + 1] != '\n') bytes[at] = '\n';
+  }
+}
+
+/// The padding has room for the line end that a last record may lack.
+std::span<char> terminated(std::span<char> bytes) {
+  if (bytes.empty() || bytes.back() == '\n' || bytes.back() == '\r') return bytes;
+  bytes = {bytes.data(), bytes.size() + 1};
+  bytes.back() = '\n';
+  return bytes;
+}
+
+}  // namespace
+
+std::uint64_t count_line_ends(std::string_view text) {
+  std::uint64_t count = 0;
+  for (const char& byte : text) {
+    count += byte == '\n' || (byte == '\r' && (&byte)[1] != '\n') ? 1 : 0;
+  }
+  return count;
+}
+
+std::uint64_t Chunk::line_of(const char* byte) const {
+  return byte >= landmark ? landmark_line + count_line_ends({landmark, byte})
+                          : landmark_line - count_line_ends({byte, landmark});
+}
+
+std::span<char> ChunkBuffer::prepare(std::size_t size) {
+  constexpr std::size_t kAlignment = 64;
+  oversized_ = {};
+  oversized_.shrink_to_fit();
+  usual_.resize(std::max(usual_.size(), kHeadroom + size + 2 * kAlignment + kTextPadding));
+  char* const start = usual_.data() + kHeadroom + kAlignment;
+  return {start - reinterpret_cast<std::uintptr_t>(start) % kAlignment, size};
+}
+
+std::span<char> ChunkBuffer::prepend(std::string_view front, std::span<char> block) {
+  const std::size_t size = front.size() + block.size();
+  char* start = nullptr;
+  if (front.size() < kHeadroom) {
+    start = block.data() - front.size();
+  } else {
+    oversized_.resize(size + 2 + kTextPadding);
+    start = oversized_.data() + 1;
+    std::ranges::copy(block, start + front.size());
+  }
+  std::ranges::copy(front, start);
+  return {start, size};
+}
+
+Chunk ChunkBuffer::copy(std::string_view text) {
+  const std::span<char> room = prepare(text.size());
+  std::ranges::copy(text, room.begin());
+  Chunk chunk{.bytes = terminated(room), .landmark = room.data()};
+  chunk.survey = kernels::survey(chunk.text());
+  settle_line_ends(chunk, false);
+  return chunk;
+}
+
+Chunker::Chunker(std::string name, Cutting cutting, std::shared_ptr<ByteStream> stream,
+                 RawBytes* file, std::uint64_t offset, std::uint64_t first_line)
+    : name_(std::move(name)),
+      cutting_(cutting),
+      stream_(std::move(stream)),
+      file_(file),
+      block_bytes_(block_bytes()),
+      offset_(offset),
+      line_(first_line) {}
+
+std::optional<Chunk> Chunker::next(ChunkBuffer& buffer) {
+  std::optional<Block> block = claim(buffer);
+  if (!block) return std::nullopt;
+
+  // Whatever goes wrong, the turn must pass on.
+  std::exception_ptr failure;
+  try {
+    examine(*block, buffer);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  for (std::uint32_t turn = 0; (turn = turn_.load(std::memory_order_acquire)) != block->ticket;) {
+    turn_.wait(turn, std::memory_order_acquire);
+  }
+  std::optional<Chunk> chunk;
+  try {
+    if (!failure && !abandoned_) chunk = join(*block, buffer);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  abandoned_ = !chunk;
+  turn_.store(block->ticket + 1);
+  turn_.notify_all();
+
+  if (failure) std::rethrow_exception(failure);
+  if (chunk) settle_line_ends(*chunk, cutting_.csv_delimiter.has_value());
+  return chunk;
+}
+
+std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
+  const std::scoped_lock lock(claiming_);
+  if (std::exchange(exhausted_, true)) return std::nullopt;
+  Block block;
+  if (file_ != nullptr) {
+    block.bytes = buffer.prepare(std::min<std::uint64_t>(block_bytes_, *file_->size() - offset_));
+    block.offset = std::exchange(offset_, offset_ + block.bytes.size());
+    block.is_last = offset_ == *file_->size();
+  } else {
+    block.bytes = buffer.prepare(block_bytes_);
+    try {
+      block.bytes = block.bytes.first(stream_->read(block.bytes));
+    } catch (const Stopped&) {
+      return std::nullopt;
+    }
+    block.is_last = block.bytes.empty();
+  }
+  block.ticket = tickets_++;
+  exhausted_ = block.is_last;
+  return block;
+}
+
+void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
+  if (file_ != nullptr) file_->read_at(block.offset, block.bytes);
+  const std::string_view text = view(block.bytes);
+  block.survey = kernels::survey(text);
+  if (block.is_last) return;
+
+  if (cutting_.csv_delimiter) {
+    // Guess that the first line feed is outside quotes, which join() can check cheaply.
+    block.assumed_end = text.find('\n') + 1;
+    if (block.assumed_end == 0) return;
+    kernels::mark_csv(text.substr(block.assumed_end), *cutting_.csv_delimiter, buffer.marks);
+    block.cut = block.assumed_end + buffer.marks.complete;
+  } else if (block.survey.line_ends != 0) {
+    const std::size_t known = text.size() - (text.back() == '\r' ? 1 : 0);
+    block.cut = (block.survey.has_lone_returns ? text.find_last_of("\r\n", known - 1)
+                                               : text.rfind('\n')) + 1;
+  } else if (cutting_.at_spaces && text.find(' ') != std::string_view::npos) {
+    block.cut = text.rfind(' ') + 1;
+  }
+}
+
+Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
+  const std::string_view text = view(block.bytes);
+  const bool after_lone_return = carry_.ends_with('\r') && !text.starts_with('\n');
+  if (after_lone_return) {
+    ++line_;
+    carry_survey_.has_lone_returns = true;
+    if (!block.cut && !cutting_.csv_delimiter) block.cut = 0;
+  }
+  Chunk chunk{.survey = block.survey, .landmark_line = line_};
+  add_flags(chunk.survey, carry_survey_);
+  line_ += block.survey.line_ends;
+
+  const bool may_end_record =
+      cutting_.csv_delimiter ? (block.survey.line_ends != 0 || after_lone_return) &&
+                                   (!carry_in_quotes_ || text.find('"') != std::string_view::npos)
+                             : block.cut.has_value();
+  if (!may_end_record && !block.is_last) {
+    carry_in_quotes_ = carry_in_quotes_ && text.find('"') == std::string_view::npos;
+    carry_ += text;
+    carry_survey_ = chunk.survey;
+    check_length(carry_, line_);
+    return {};
+  }
+
+  const std::size_t front = carry_.size();
+  const std::span<char> all = buffer.prepend(carry_, block.bytes);
+  chunk.landmark = all.data() + front;
+  std::size_t cut = block.is_last ? all.size() : front + block.cut.value_or(0);
+  carry_in_quotes_ = false;
+  if (cutting_.csv_delimiter && !block.is_last) {
+    const auto complete_in = [&](std::size_t size) {
+      kernels::mark_csv(view(all.first(size)), *cutting_.csv_delimiter, buffer.marks);
+      return buffer.marks.complete;
+    };
+    if (!block.cut || complete_in(front + block.assumed_end) != front + block.assumed_end) {
+      cut = complete_in(all.size());
+      carry_in_quotes_ = buffer.marks.ends_in_quotes;
+    }
+  }
+  if (all.size() > kMaxRecordBytes) {
+    const std::size_t end = std::min(view(all).find_first_of("\r\n", front), all.size());
+    check_length(view(all.first(cut == 0 ? all.size() : end)),
+                 cut == 0 ? line_ : chunk.landmark_line);
+  }
+  carry_ = view(all.subspan(cut));
+  carry_survey_ = cut >= front ? block.survey : chunk.survey;
+  chunk.bytes = block.is_last ? terminated(all) : all.first(cut);
+  return chunk;
+}
+
+void Chunker::check_length(std::string_view record, std::uint64_t last_line) const {
+  if (record.ends_with('\r')) record.remove_suffix(1);
+  if (record.size() <= kMaxRecordBytes) return;
+  const std::uint64_t lines = count_line_ends(record);
+  throw InputError(fmt::format("{}:{}: the record is longer than the limit of 64 MiB{}", name_,
+                               last_line - lines,
+                               lines != 0 ? "; a quote in it is probably never closed" : ""));
+}
+
+}  // namespace weir::input

@@ -1,0 +1,44 @@
+// Finds the delimiter and the header of a table from its first rows.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "input/options.hpp"
+
+namespace weir::input {
+
+struct Dialect {
+  char delimiter = ',';
+  /// The size of the titles and the header.
+  std::size_t preamble = 0;
+  /// Numbers, if there is no header.
+  std::vector<std::string> names;
+  bool has_header = false;
+  /// Nothing showed that the first row is a header, or that it is not.
+  bool header_is_guess = false;
+  /// Whether the content alone shows that this is a table.
+  bool is_evident = false;
+};
+
+/// `fallback` is the delimiter for a table of one column.
+Dialect find_dialect(std::string_view sample, const ReadOptions& options,
+                     std::span<const std::string> fields, char fallback);
+
+/// Rows of any length, with no header: only a delimiter and a `sep=` line are found.
+Dialect find_baskets_dialect(std::string_view sample, const ReadOptions& options);
+
+/// The delimiter is 0 if blanks separate the nodes.
+Dialect find_edges_dialect(std::string_view sample, const ReadOptions& options,
+                           std::span<const std::string> fields);
+
+/// The blank-separated fields of a line.
+std::vector<std::string> words_of(std::string_view line);
+/// Takes the first line off a text, and returns it without its line end.
+std::string_view take_line(std::string_view& text);
+
+}  // namespace weir::input

@@ -1,0 +1,222 @@
+#include "input/layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "input/dialect.hpp"
+#include "input/errors.hpp"
+#include "input/names.hpp"
+#include "input/parser.hpp"
+#include "input/unicode.hpp"
+
+namespace weir::input {
+namespace {
+
+std::optional<Format> format_of_name(std::string_view name) {
+  Arena scratch;
+  name = fold_case(name, scratch);
+  for (const std::string_view suffix : {".gz", ".gzip", ".zst", ".zstd"}) {
+    if (name.ends_with(suffix)) name.remove_suffix(suffix.size());
+  }
+  if (name.ends_with(".csv")) return Format::kCsv;
+  if (name.ends_with(".tsv") || name.ends_with(".tab")) return Format::kTsv;
+  if (name.ends_with(".jsonl") || name.ends_with(".ndjson") || name.ends_with(".json")) {
+    return Format::kJsonl;
+  }
+  return std::nullopt;
+}
+
+/// Whether at least half of the first lines that are not blank pass a test.
+bool mostly(std::string_view sample, bool (*test)(std::string_view)) {
+  constexpr int kLines = 20;
+  int lines = 0;
+  int passed = 0;
+  while (!sample.empty() && lines < kLines) {
+    const std::string_view line = trim(take_line(sample));
+    lines += line.empty() ? 0 : 1;
+    passed += !line.empty() && test(line) ? 1 : 0;
+  }
+  return passed != 0 && 2 * passed >= lines;
+}
+
+bool is_json_object(std::string_view line) {
+  return line.starts_with('{') && (trim(line.substr(1)).starts_with('"') || line == "{}");
+}
+
+class Detective {
+ public:
+  Detective(std::string_view sample, const std::string& name, const ReadOptions& options,
+            std::span<const std::string> fields)
+      : sample_(sample), name_(name), options_(options), fields_(fields) {
+    for (const std::string& field : fields) {
+      has_choice_ |= !field.empty();
+      if (!field.empty() && !field_number(field) && !first_name_) first_name_ = field;
+    }
+  }
+
+  Layout investigate() {
+    if (options_.edge_list && options_.format.value_or(Format::kCsv) != Format::kJsonl &&
+        !mostly(sample_, is_json_object)) {
+      use(find_edges_dialect(sample_, options_, fields_));
+      layout_.format = layout_.delimiter == 0 ? Format::kFields : Format::kCsv;
+      find_columns();
+      return std::move(layout_);
+    }
+    layout_.format = find_format();
+    switch (layout_.format) {
+      case Format::kLines:
+      case Format::kWords: require_no_fields(); break;
+      case Format::kBaskets:
+        require_no_fields();
+        use(find_baskets_dialect(sample_, options_));
+        break;
+      case Format::kFields: describe_fields(); break;
+      case Format::kCsv:
+      case Format::kTsv: describe_table(); break;
+      case Format::kJsonl: describe_json(); break;
+      case Format::kLog:
+        layout_.names = log_field_names();
+        find_columns();
+        break;
+    }
+    if (!fields_.empty() && fields_[0].empty() && layout_.names.size() > 1) {
+      layout_.notes.push_back(fmt::format("counting whole rows; -f chooses among the fields: {}",
+                                          list_names(layout_.names)));
+    }
+    return std::move(layout_);
+  }
+
+ private:
+  [[nodiscard]] bool is_blank() const {
+    return sample_.find_first_not_of(" \t\r\n") == std::string_view::npos;
+  }
+
+  Format find_format() {
+    if (options_.format) return *options_.format;
+    if (options_.pairs || options_.with) return Format::kBaskets;
+    if (const std::optional<Format> format = format_of_name(name_)) return *format;
+    if (!has_choice_ && !options_.all_fields) {
+      return options_.delimiter ? Format::kCsv : Format::kLines;
+    }
+    if (options_.delimiter || is_blank()) return Format::kCsv;
+    if (mostly(sample_, is_json_object)) return Format::kJsonl;
+    const bool wants_names = first_name_ || options_.all_fields;
+    if (mostly(sample_, is_log_line)) return wants_names ? Format::kLog : Format::kFields;
+    const Dialect dialect = find_dialect(sample_, options_, fields_, ',');
+    if (dialect.is_evident) return Format::kCsv;
+    if (!first_name_) return Format::kFields;
+    refuse_json_document();
+    std::string_view lines = sample_;
+    throw InvalidArgument(fmt::format(
+        "{} has no field {}: it is not a table, JSON Lines or an access log, and starts {}. Choose "
+        "a blank-separated field by number, or name the format with --format",
+        name_, quoted(*first_name_), quoted(take_line(lines))));
+  }
+
+  void use(Dialect dialect) {
+    layout_.delimiter = dialect.delimiter;
+    layout_.preamble = dialect.preamble;
+    layout_.names = std::move(dialect.names);
+    if (layout_.names.size() > kMaxFields) {
+      throw InputError(fmt::format("{} has more than the limit of 65,536 fields", name_));
+    }
+  }
+
+  void require_no_fields() {
+    if (has_choice_) {
+      throw InvalidArgument(
+          "lines, words and baskets have no fields for --field, --weight, --by or --time");
+    }
+    layout_.columns.assign(std::max<std::size_t>(fields_.size(), 1), Layout::kWhole);
+    if (options_.all_fields) layout_.names = {"1"};
+  }
+
+  void find_columns() {
+    for (std::size_t n = 0; options_.all_fields && n < layout_.names.size(); ++n) {
+      layout_.columns.push_back(n);
+    }
+    for (const std::string& field : fields_) {
+      layout_.columns.push_back(field.empty() || (is_blank() && !field_number(field))
+                                    ? Layout::kWhole
+                                    : find_field(layout_.names, field, name_));
+    }
+  }
+
+  void describe_fields() {
+    layout_.delimiter = options_.delimiter.value_or(0);
+    std::size_t width = 0;
+    for (std::string_view lines = sample_; options_.all_fields && !lines.empty();) {
+      const std::string_view line = take_line(lines);
+      width = std::max<std::size_t>(width, layout_.delimiter == 0
+                                               ? words_of(line).size()
+                                               : std::ranges::count(line, layout_.delimiter) + 1);
+    }
+    Dialect numbered{.delimiter = layout_.delimiter};
+    for (std::size_t n = 1; n <= width; ++n) numbered.names.push_back(std::to_string(n));
+    use(std::move(numbered));
+    find_columns();
+  }
+
+  void describe_table() {
+    const char fallback = layout_.format == Format::kTsv ? '\t' : ',';
+    const Dialect dialect = find_dialect(sample_, options_, fields_, fallback);
+    use(dialect);
+    if (dialect.header_is_guess && has_choice_) {
+      layout_.notes.push_back(
+          fmt::format("the first row ({}) is taken as a header; --no-header counts it as data",
+                      list_names(layout_.names)));
+    }
+    // Without a header, rows after the sample may be longer than those in it.
+    if (!dialect.has_header && !options_.all_fields) layout_.names.clear();
+    find_columns();
+    layout_.names = dialect.names;
+    for (std::size_t n = 0; n < layout_.names.size(); ++n) {
+      if (layout_.names[n].empty()) layout_.names[n] = std::to_string(n + 1);
+    }
+  }
+
+  void refuse_json_document() const {
+    std::string_view lines = sample_.substr(std::min(sample_.find_first_not_of(" \t\r\n"), sample_.size()));
+    const std::string_view first = trim(take_line(lines));
+    const bool is_list = first.starts_with('[') && is_json_object(trim(first.substr(1)));
+    if (first == "{" || first == "[" || (is_list && (first_name_ || !has_choice_))) {
+      throw InputError(
+          fmt::format("{} is one JSON document, not JSON Lines with a record to a line: pipe it "
+                      "through jq -c '{}'",
+                      name_, first == "{" ? "." : ".[]"));
+    }
+  }
+
+  void describe_json() {
+    refuse_json_document();
+    constexpr std::size_t kEnough = 32 << 10;
+    layout_.names = json_paths(sample_.substr(0, sample_.find('\n', kEnough)));
+    if (options_.all_fields) find_columns();
+    for (const std::string& field : fields_) {
+      std::optional<std::size_t> known = find_name(layout_.names, field);
+      const std::size_t number = field_number(field).value_or(0);
+      if (!known && number != 0 && number <= layout_.names.size()) known = number - 1;
+      layout_.paths.push_back(known && !field.empty() ? layout_.names[*known] : field);
+      layout_.columns.push_back(known.value_or(Layout::kWhole));
+    }
+  }
+
+  std::string_view sample_;
+  const std::string& name_;
+  const ReadOptions& options_;
+  std::span<const std::string> fields_;
+  bool has_choice_ = false;
+  std::optional<std::string> first_name_;
+  Layout layout_;
+};
+
+}  // namespace
+
+Layout find_layout(std::string_view sample, const std::string& name, const ReadOptions& options,
+                   std::span<const std::string> fields) {
+  return Detective(sample, name, options, fields).investigate();
+}
+
+}  // namespace weir::input

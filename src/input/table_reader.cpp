@@ -1,0 +1,107 @@
+// Reads a Table, a piece at a time.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <mutex>
+
+#include "input/errors.hpp"
+#include "input/names.hpp"
+#include "input/reader.hpp"
+
+namespace weir::input {
+namespace {
+
+class TableReader final : public Reader {
+ public:
+  TableReader(const Source& source, const ReadOptions& options, std::span<const std::string> fields)
+      : table_(*source.table()) {
+    layout_.format = Format::kCsv;
+    layout_.names = table_.fields();
+    if (options.pairs || options.with || options.format == Format::kWords ||
+        options.format == Format::kBaskets) {
+      throw InvalidArgument("words and baskets are read from text, not from a table of columns");
+    }
+    for (std::size_t n = 0; options.all_fields && n < layout_.names.size(); ++n) {
+      layout_.columns.push_back(n);
+    }
+    for (const std::string& field : fields) {
+      if (layout_.names.empty() || (field.empty() && layout_.names.size() != 1)) {
+        throw InvalidArgument(fmt::format("choose a field of {}. Its fields are: {}", source.name(),
+                                          list_names(layout_.names)));
+      }
+      layout_.columns.push_back(field.empty() ? 0 : find_field(layout_.names, field, source.name()));
+    }
+    table_.start(layout_.columns);
+  }
+
+  std::unique_ptr<Share> share(RowWriter& out) override {
+    return std::make_unique<TableShare>(*this, out);
+  }
+
+ private:
+  class TableShare final : public Share {
+   public:
+    TableShare(TableReader& reader, RowWriter& out) : reader_(reader), out_(out) {}
+
+    bool fetch() override {
+      piece_.reset();
+      const std::scoped_lock lock(reader_.mutex_);
+      piece_ = reader_.take_piece();
+      size_ = piece_ ? piece_->size() : 0;
+      first_row_ = std::exchange(reader_.rows_, reader_.rows_ + size_);
+      return piece_ != nullptr;
+    }
+
+    void fetch_sample() override {
+      constexpr std::size_t kSampleRows = 4096;
+      reader_.sampled_ = piece_ = reader_.take_piece();
+      size_ = piece_ ? std::min(kSampleRows, piece_->size()) : 0;
+    }
+
+    void deliver() override {
+      for (std::size_t first = 0; first < size_; first += out_.capacity()) {
+        const std::size_t count = std::min(out_.capacity(), size_ - first);
+        for (std::size_t n = 0; n < out_.width(); ++n) {
+          piece_->read(n, first, {out_.column(n), count}, out_.scratch());
+        }
+        for (std::size_t i = 0; i < count; ++i) out_.places()[i] = first + i;
+        out_.deliver(count);
+      }
+    }
+
+    [[nodiscard]] std::uint64_t line_of(std::uintptr_t place) const override {
+      return first_row_ + place + 1;
+    }
+
+   private:
+    TableReader& reader_;
+    RowWriter& out_;
+    std::shared_ptr<Table::Piece> piece_;
+    std::size_t size_ = 0;
+    std::uint64_t first_row_ = 0;
+  };
+
+  std::shared_ptr<Table::Piece> take_piece() {
+    std::shared_ptr<Table::Piece> piece = std::move(sampled_);
+    while (!ended_ && (!piece || piece->size() == 0)) {
+      piece = table_.next();
+      ended_ = piece == nullptr;
+    }
+    return piece;
+  }
+
+  Table& table_;
+  std::mutex mutex_;
+  std::shared_ptr<Table::Piece> sampled_;
+  std::uint64_t rows_ = 0;
+  bool ended_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Reader> open_table(const Source& source, const ReadOptions& options,
+                                   std::span<const std::string> fields) {
+  return std::make_unique<TableReader>(source, options, fields);
+}
+
+}  // namespace weir::input

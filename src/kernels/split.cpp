@@ -1,0 +1,229 @@
+// Cutting text into lines and words.
+#include "kernels/targets.hpp"
+
+#include <array>
+
+#include "kernels/text.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/split.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "kernels/masks-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace weir::kernels::HWY_NAMESPACE {
+
+Survey survey(std::string_view text) {
+  const char* const data = text.data();
+  const std::size_t whole = text.size() / 64 * 64;
+  Survey result;
+  std::size_t line_ends = 0;
+  auto high = hn::Zero(Bytes());
+  auto least = hn::Set(Bytes(), 0xFF);
+  for (std::size_t at = 0; at < whole; at += 64) {
+    line_ends += __builtin_popcountll(mask_equal(data + at, '\n'));
+    for (std::size_t i = 0; i < 64; i += hn::Lanes(Bytes())) {
+      const auto bytes = load_bytes(data, at + i);
+      high = hn::Or(high, bytes);
+      least = hn::Min(least, hn::Xor(bytes, hn::Set(Bytes(), '\r')));
+    }
+  }
+  const std::uint64_t tail = low_bits(text.size() - whole);
+  line_ends += __builtin_popcountll(mask_equal(data + whole, '\n') & tail);
+  result.has_high_bytes = to_bits(hn::TestBit(high, hn::Set(Bytes(), 0x80))) != 0 ||
+                          (mask_between(data + whole, 0x80, 0xFF) & tail) != 0;
+  result.has_returns = to_bits(hn::Eq(least, hn::Zero(Bytes()))) != 0 ||
+                       (mask_equal(data + whole, '\r') & tail) != 0;
+
+  for (std::size_t at = 0; result.has_returns && at + 1 < text.size(); at += 64) {
+    const std::uint64_t lone = mask_equal(data + at, '\r') & ~mask_equal(data + at + 1, '\n');
+    if (lone == 0) continue;
+    const std::size_t count = __builtin_popcountll(lone & low_bits(text.size() - 1 - at));
+    result.has_lone_returns |= count != 0;
+    line_ends += count;
+  }
+  result.line_ends = line_ends;
+  return result;
+}
+
+/// Lists set bits, the first kEager of them without asking whether they exist, as a branch on
+/// their number would be mispredicted.
+template <std::size_t kEager>
+HWY_INLINE std::size_t list_few_bits(std::uint64_t bits, std::uint32_t base, std::uint32_t* out) {
+  if constexpr (kEager == 64) return list_bits(bits, base, out);
+  const std::size_t count = __builtin_popcountll(bits);
+#pragma GCC unroll 8
+  for (std::size_t n = 0; n < kEager; ++n, bits &= bits - 1) {
+    out[n] = base + std::countr_zero(bits);
+    // Keeps the compiler from gathering the positions in a vector, which is slower.
+    asm volatile("" ::: "memory");
+  }
+  for (out += kEager; HWY_UNLIKELY(bits != 0); bits &= bits - 1) {
+    *out++ = base + __builtin_ctzll(bits);
+  }
+  return count;
+}
+
+/// Lists the bits of mask(offset) until there are more than `enough` or the text ends.
+template <std::size_t kEager, class Mask>
+HWY_INLINE std::size_t list_masks(Splitter& splitter, Mask mask, std::size_t enough,
+                                  std::uint32_t* out) {
+  const std::size_t size = splitter.text.size();
+  std::size_t at = splitter.searched;
+  std::size_t count = 0;
+  for (; at + 64 <= size && count <= enough; at += 64) {
+    count += list_few_bits<kEager>(mask(at), at, out + count);
+  }
+  if (at < size && count <= enough) {
+    count += list_few_bits<kEager>(mask(at) & low_bits(size - at), at, out + count);
+    at = size;
+  }
+  splitter.searched = at;
+  return count;
+}
+
+template <class Mask>
+HWY_INLINE std::size_t split(Splitter& splitter, Mask mask, std::string_view* HWY_RESTRICT out) {
+  constexpr std::size_t kEnough = kMaxPieces - 64;
+  std::array<std::uint32_t, kMaxPieces + 65> ends;
+  ends[0] = splitter.start - 1;
+  const std::size_t typical = splitter.typical_size;
+  const std::size_t count = typical >= 96   ? list_masks<1>(splitter, mask, kEnough, &ends[1])
+                            : typical >= 26 ? list_masks<3>(splitter, mask, kEnough, &ends[1])
+                            : typical >= 12 ? list_masks<6>(splitter, mask, kEnough, &ends[1])
+                                            : list_masks<64>(splitter, mask, kEnough, &ends[1]);
+  splitter.start = static_cast<std::uint32_t>(ends[count] + 1);
+
+  const char* const data = splitter.text.data();
+  std::uint32_t least = 1;
+  if (splitter.strip_returns) {
+    for (std::size_t n = 0; n < count; ++n) {
+      const std::uint32_t start = ends[n] + 1;
+      std::uint32_t size = ends[n + 1] - start;
+      size -= static_cast<std::uint32_t>(size != 0) & ((data + ends[n + 1])[-1] == '\r' ? 1 : 0);
+      out[n] = {data + start, size};
+      least = least < size ? least : size;
+    }
+  } else {
+    for (std::size_t n = 0; n < count; ++n) {
+      const std::uint32_t start = ends[n] + 1;
+      const std::uint32_t size = ends[n + 1] - start;
+      out[n] = {data + start, size};
+      least = least < size ? least : size;
+    }
+  }
+  splitter.found_empty = least == 0;
+  return count;
+}
+
+struct LineFeeds {
+  const char* data;
+  HWY_INLINE std::uint64_t operator()(std::size_t at) const { return mask_equal(data + at, '\n'); }
+};
+
+struct Marks {
+  const std::uint64_t* words;
+  HWY_INLINE std::uint64_t operator()(std::size_t at) const { return words[at / 64]; }
+};
+
+/// Bits where a word starts or has just ended.
+struct WordEdges {
+  const char* data;
+
+  static HWY_INLINE std::uint64_t letters(const char* bytes) {
+    return mask_between(bytes, 'a', 'z') | mask_between(bytes, '0', '9') |
+           mask_between(bytes, 0x80, 0xFF);
+  }
+  static HWY_INLINE std::uint64_t is_letter(char byte) {
+    return (byte >= 'a' && byte <= 'z') || (byte >= '0' && byte <= '9') || (byte & 0x80) != 0;
+  }
+
+  HWY_INLINE std::uint64_t operator()(std::size_t at) const {
+    const std::uint64_t here = letters(data + at);
+    const std::uint64_t before = letters(data + at - 1) & (at == 0 ? ~1ULL : ~0ULL);
+    const std::uint64_t quotes = mask_equal(data + at, '\'');
+    std::uint64_t inside = here;
+    std::uint64_t carry = before & 1;
+    if (quotes != 0) inside |= quotes & before & (here >> 1 | is_letter(data[at + 64]) << 63);
+    if (at != 0 && HWY_UNLIKELY(data[at - 1] == '\'')) carry = is_letter(data[at - 2]) & here;
+    return inside ^ (inside << 1 | carry);
+  }
+};
+
+std::size_t split_lines(Splitter& splitter, std::string_view* out) {
+  return split(splitter, LineFeeds{splitter.text.data()}, out);
+}
+
+std::size_t split_at_marks(Splitter& splitter, const Bitmap& ends, std::string_view* out) {
+  return split(splitter, Marks{ends.words()}, out);
+}
+
+std::size_t split_words(Splitter& splitter, std::string_view* HWY_RESTRICT out) {
+  const char* const data = splitter.text.data();
+  std::array<std::uint32_t, 2 * kMaxPieces + 65> edges;
+  // A word that the last batch ended in has its start kept, counted from 1.
+  const std::size_t open = splitter.start != 0 ? 1 : 0;
+  edges[0] = splitter.start - 1;
+  const std::size_t count =
+      open + list_masks<64>(splitter, WordEdges{data}, 2 * kMaxPieces - 66, &edges[open]);
+  splitter.start = count % 2 != 0 ? edges[count - 1] + 1 : 0;
+  for (std::size_t n = 0; n < count / 2; ++n) {
+    out[n] = {data + edges[2 * n], edges[2 * n + 1] - edges[2 * n]};
+  }
+  return count / 2;
+}
+
+void lower_ascii(std::span<char> text) {
+  for (char& byte : text) {
+    byte = static_cast<char>(byte + (static_cast<std::uint8_t>(byte - 'A') < 26 ? 32 : 0));
+  }
+}
+
+void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
+  std::uint64_t* const words = marks.prepare(text.size());
+  for (std::size_t at = 0; at < text.size(); at += 64) {
+    words[at / 64] = mask_equal(text.data() + at, first, second);
+  }
+}
+
+void mark_high_bytes(std::string_view text, Bitmap& marks) {
+  std::uint64_t* const words = marks.prepare(text.size());
+  for (std::size_t at = 0; at < text.size(); at += 64) {
+    words[at / 64] = mask_between(text.data() + at, 0x80, 0xFF);
+  }
+}
+
+}  // namespace weir::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace weir::kernels {
+
+Survey survey(std::string_view text) { return WEIR_DISPATCH(survey)(text); }
+
+std::size_t split_lines(Splitter& splitter, std::string_view* out) {
+  return WEIR_DISPATCH(split_lines)(splitter, out);
+}
+
+std::size_t split_at_marks(Splitter& splitter, const Bitmap& ends, std::string_view* out) {
+  return WEIR_DISPATCH(split_at_marks)(splitter, ends, out);
+}
+
+std::size_t split_words(Splitter& splitter, std::string_view* out) {
+  return WEIR_DISPATCH(split_words)(splitter, out);
+}
+
+void lower_ascii(std::span<char> text) { WEIR_DISPATCH(lower_ascii)(text); }
+
+void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
+  WEIR_DISPATCH(mark_bytes)(text, first, second, marks);
+}
+
+void mark_high_bytes(std::string_view text, Bitmap& marks) {
+  WEIR_DISPATCH(mark_high_bytes)(text, marks);
+}
+
+}  // namespace weir::kernels
+#endif
