@@ -254,6 +254,8 @@ TEST(RangeSketch, BoundsHoldForDecimalsOfEveryMagnitudeAndPrecision) {
     const RangeSketch sketch =
         sketch_of({.digits = digits, .epsilon = 0.05, .exact_values = 1024}, values);
     expect_true_answers(sketch, Truth(values));
+    support::for_each_instruction_set(
+        [&] { EXPECT_TRUE(sketch_of(sketch.options(), values) == sketch); });
     EXPECT_EQ(quantile_of<double>(sketch, 1).estimate, Limits::max());
     EXPECT_EQ(sketch.sum(-kInfinity, kInfinity), exactly(values.size()));
     EXPECT_EQ(quantile_of<double>(sketch, 0.5).estimate, 0);

@@ -4,6 +4,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "kernels/codes.hpp"
 #include "sketch/range/unmix.hpp"
 
 namespace weir::sketch {
@@ -27,12 +28,6 @@ void require_same(const RangeSketch::Options& ours, const RangeSketch::Options& 
   if (ours.delta != theirs.delta) mismatch("delta", to_text(ours.delta), to_text(theirs.delta));
   sketch::require_same("exact_values", ours.exact_values, theirs.exact_values);
   sketch::require_same(ours.recipe, theirs.recipe);
-}
-
-Interval extent_of(Codes codes) {
-  Interval extent;
-  for (const std::uint64_t code : codes) extent = extent.joined({code, code});
-  return extent;
 }
 
 }  // namespace
@@ -126,7 +121,8 @@ void RangeCounter::add(std::span<const Address> addresses, Weights weights) {
 
 void RangeCounter::add_codes(std::span<std::uint64_t> codes, Weights weights) {
   memo_.totals.reset();
-  extent_ = extent_.joined(extent_of(codes));
+  const auto [least, greatest] = kernels::find_extremes(codes);
+  extent_ = extent_.joined({least, greatest});
   std::size_t used = 0;
   if (!tree_ && codes.size() >= kBlock / 4) values_.spread_out(2 * options_.exact_values);
   for (; !tree_ && used < codes.size(); ++used) {

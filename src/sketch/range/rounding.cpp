@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <string>
 
+#include "kernels/codes.hpp"
+
 namespace weir::sketch {
 namespace {
 
@@ -37,25 +39,8 @@ Rounding::Rounding(int digits) : digits_(digits) {
 }
 
 void Rounding::to_cells(std::span<std::uint64_t> codes) const {
-  const double* const powers = powers_of_ten();
-  const double* const scales = powers + digits_ - 1;
-  const auto least = std::bit_cast<std::int64_t>(powers[kLeastDecade]);
-  const std::int64_t per_decade = 9 * least_mantissa_;
-  const std::int64_t origin = 1 - least_mantissa_ - kLeastDecade * per_decade;
-  const std::int64_t zero_cell = zero_cell_;
-  for (std::uint64_t& code : codes) {
-    const std::int64_t sign = static_cast<std::int64_t>(~code) >> 63;
-    const auto magnitude = static_cast<std::int64_t>((code ^ sign) & ~kTopBit);
-    const std::int64_t bits = std::max(magnitude, least);
-    // 78913 / 2^18 is log10(2), closely enough for every binary exponent.
-    std::int64_t decade = ((bits >> 52) - 1023) * 78913 >> 18;
-    decade += bits >= std::bit_cast<std::int64_t>(powers[decade + 1]) ? 1 : 0;
-    const double scaled = std::bit_cast<double>(bits) * scales[-decade];
-    // NOLINTNEXTLINE(bugprone-incorrect-roundings): the saved format defines this rounding.
-    const auto mantissa = static_cast<std::int64_t>(scaled + 0.5);
-    const std::int64_t steps = (origin + decade * per_decade + mantissa) & (-magnitude >> 63);
-    code = zero_cell + ((steps ^ sign) - sign);
-  }
+  kernels::round_to_cells({powers_of_ten(), digits_, kLeastDecade, least_mantissa_, zero_cell_},
+                          codes);
 }
 
 std::uint64_t Rounding::cell_of(std::uint64_t code) const {
