@@ -67,7 +67,7 @@ class CountMin {
   static CountMin for_error(const Goal& goal);
 
   /// A negative weight deletes. It may come before its insert, or in another shard.
-  void add(Key key, std::int64_t weight = 1);
+  void add(const Key& key, std::int64_t weight = 1);
   void add(Keys keys, Weights weights = {});
   /// The result has signed counts if either side has.
   void merge(const CountMin& other);
@@ -75,7 +75,7 @@ class CountMin {
 
   /// Without signed counts `upper` is certain, and a count seen to be below zero anywhere in the
   /// sketch throws NegativeCountError.
-  [[nodiscard]] Count estimate(Key key) const;
+  [[nodiscard]] Count estimate(const Key& key) const;
   [[nodiscard]] std::vector<Count> estimate(Keys keys) const;
   [[nodiscard]] InnerProduct inner_product(const CountMin& other, double confidence = 0.95) const;
 

@@ -67,7 +67,7 @@ class HeavyHitters {
   static HeavyHitters for_share(double share, std::uint64_t seed = 0);
 
   /// Weights cannot be negative; RangeSketch finds heavy numbers and addresses under deletes.
-  void add(Key key, std::int64_t weight = 1);
+  void add(const Key& key, std::int64_t weight = 1);
   void add(Keys keys, Weights weights = {});
   /// Different capacities merge to the lower one.
   void merge(const HeavyHitters& other);
@@ -77,7 +77,7 @@ class HeavyHitters {
   /// The keys with at least `share` of the total weight.
   [[nodiscard]] Ranking above(double share, Listing listing = Listing::kPossible) const;
   /// Any key's count, in the table or not.
-  [[nodiscard]] Count estimate(Key key) const;
+  [[nodiscard]] Count estimate(const Key& key) const;
 
   [[nodiscard]] std::int64_t total() const;
   [[nodiscard]] std::int64_t floor() const;

@@ -38,7 +38,7 @@ class HyperLogLog {
   /// The smallest sketch whose relative standard error is at most `error`.
   static HyperLogLog for_error(double error, std::uint64_t seed = 0);
 
-  void add(Key key);
+  void add(const Key& key);
   void add(Keys keys);
   /// Different precisions fold to the lower one.
   void merge(const HyperLogLog& other);

@@ -17,7 +17,7 @@ class UltraLogLog {
   /// The smallest sketch whose relative standard error is at most `error`.
   static UltraLogLog for_error(double error, std::uint64_t seed = 0);
 
-  void add(Key key);
+  void add(const Key& key);
   void add(Keys keys);
   /// Different precisions fold to the lower one.
   void merge(const UltraLogLog& other);

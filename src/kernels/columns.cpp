@@ -1,5 +1,8 @@
 #include "kernels/targets.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "kernels/columns.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -11,9 +14,9 @@ HWY_BEFORE_NAMESPACE();
 namespace weir::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-void find_columns(std::span<const std::uint64_t> hashes, RowHash row, std::uint32_t* out) {
+HWY_INLINE void find_columns(std::span<const std::uint64_t> hashes, RowHash row, std::uint32_t* out) {
   std::size_t i = 0;
-#if HWY_TARGET != HWY_SCALAR
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
   const hn::ScalableTag<std::uint64_t> d;
   const hn::Repartition<std::uint32_t, decltype(d)> halves;
   const std::size_t lanes = hn::Lanes(d);
@@ -31,6 +34,31 @@ void find_columns(std::span<const std::uint64_t> hashes, RowHash row, std::uint3
   for (; i < hashes.size(); ++i) out[i] = row(hashes[i]);
 }
 
+void add_ticks(std::span<const std::uint64_t> hashes, std::span<const RowHash> rows,
+               std::uint8_t* ticks, std::int64_t* cells) {
+  constexpr std::size_t kRun = 128;
+  const std::size_t width = rows[0].width;
+  const bool prefetch = rows.size() * width > kCacheBytes;
+  alignas(64) std::array<std::array<std::uint32_t, kRun>, kMaxRows> columns;
+  for (std::size_t first = 0; first < hashes.size(); first += kRun) {
+    const std::size_t size = std::min(kRun, hashes.size() - first);
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      HWY_NAMESPACE::find_columns(hashes.subspan(first, size), rows[row], columns[row].data());
+      for (std::size_t i = 0; prefetch && i < size; ++i) {
+        __builtin_prefetch(ticks + row * width + columns[row][i], 1);
+      }
+    }
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      std::uint8_t* const row_ticks = ticks + row * width;
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < size; ++i) {
+        const std::size_t column = columns[row][i];
+        if (HWY_UNLIKELY(++row_ticks[column] == 0)) cells[row * width + column] += 256;
+      }
+    }
+  }
+}
+
 }  // namespace weir::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -39,6 +67,11 @@ namespace weir::kernels {
 
 void find_columns(std::span<const std::uint64_t> hashes, RowHash row, std::uint32_t* out) {
   WEIR_DISPATCH(find_columns)(hashes, row, out);
+}
+
+void add_ticks(std::span<const std::uint64_t> hashes, std::span<const RowHash> rows,
+               std::uint8_t* ticks, std::int64_t* cells) {
+  WEIR_DISPATCH(add_ticks)(hashes, rows, ticks, cells);
 }
 
 }  // namespace weir::kernels

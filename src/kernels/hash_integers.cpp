@@ -1,6 +1,8 @@
 // Vector hashing of integers, and the sieve that discards hashes too common to matter.
 #include "kernels/targets.hpp"
 
+#include <array>
+
 #include "kernels/bits.hpp"
 #include "kernels/hash.hpp"
 
@@ -15,31 +17,35 @@ namespace hn = hwy::HWY_NAMESPACE;
 using D = hn::ScalableTag<std::uint64_t>;
 using V = hn::Vec<D>;
 
+constexpr std::size_t kPrefetchAhead = 256;
+
 template <bool kSigned>
 class Hasher {
  public:
   explicit Hasher(std::uint64_t seed)
-      : offset_(unsigned_offset(seed)), negative_step_(negative_offset(seed) - offset_) {}
+      : offset_(unsigned_offset(seed)), negative_offset_(negative_offset(seed)) {}
 
   [[nodiscard]] HWY_INLINE V vector(const std::uint64_t* keys) const {
     V x = hn::LoadU(D(), keys);
+    V offset = hn::Set(D(), offset_);
     if constexpr (kSigned) {
-      const auto sign = hn::BroadcastSignBit(hn::BitCast(hn::RebindToSigned<D>(), x));
-      x = hn::Add(x, hn::And(hn::BitCast(D(), sign), hn::Set(D(), negative_step_)));
+      const hn::RebindToSigned<D> s;
+      offset = hn::BitCast(D(), hn::IfNegativeThenElse(hn::BitCast(s, x), hn::Set(s, negative_offset_),
+                                                       hn::BitCast(s, offset)));
     }
-    x = hn::Add(x, hn::Set(D(), offset_));
+    x = hn::Add(x, offset);
     x = hn::Mul(hn::Xor(x, hn::ShiftRight<30>(x)), hn::Set(D(), kMixFirst));
     x = hn::Mul(hn::Xor(x, hn::ShiftRight<27>(x)), hn::Set(D(), kMixSecond));
     return hn::Xor(x, hn::ShiftRight<31>(x));
   }
   [[nodiscard]] HWY_INLINE std::uint64_t one(const std::uint64_t* key) const {
     const auto x = load<std::uint64_t>(key);
-    return mix(x + offset_ + (kSigned && x >> 63 != 0 ? negative_step_ : 0));
+    return mix(x + offset_ + (kSigned ? (0 - (x >> 63)) & (negative_offset_ - offset_) : 0));
   }
 
  private:
   std::uint64_t offset_;
-  std::uint64_t negative_step_;
+  std::uint64_t negative_offset_;
 };
 
 struct Unchanged {
@@ -54,31 +60,58 @@ HWY_INLINE void hash_all(Hash hash, const std::uint64_t* keys, std::size_t size,
                          std::uint64_t* out) {
   const std::size_t lanes = hn::Lanes(D());
   std::size_t i = 0;
-  for (; i + lanes <= size; i += lanes) hn::StoreU(hash.vector(keys + i), D(), out + i);
+  // Two lanes of 32-bit multiplications lose to the scalar multiplier.
+  for (; lanes > 2 && i + lanes <= size; i += lanes) {
+    __builtin_prefetch(keys + i + kPrefetchAhead);
+    hn::StoreU(hash.vector(keys + i), D(), out + i);
+  }
   for (; i < size; ++i) out[i] = hash.one(keys + i);
 }
 
+// Highway's Compress is not used: GCC copies its table to the stack on every call.
+#if HWY_TARGET == HWY_AVX3
+HWY_INLINE std::size_t keep(V hashes, V mask, std::uint64_t* out) {
+  const __mmask8 passes = _mm512_testn_epi64_mask(hashes.raw, mask.raw);
+  // Compressing in a register is far faster than compressing to memory on Zen 4.
+  hn::StoreU(V{_mm512_mask_compress_epi64(hashes.raw, passes, hashes.raw)}, D(), out);
+  return __builtin_popcount(passes);
+}
+#elif HWY_TARGET == HWY_AVX2
+/// For each set of four lanes, the 32-bit halves that bring those lanes to the front.
+alignas(32) constexpr auto kToFront = [] {
+  std::array<std::array<std::uint32_t, 8>, 16> table{};
+  for (std::uint32_t lanes = 0; lanes < 16; ++lanes) {
+    for (std::uint32_t half = 0, next = 0; half < 8; ++half) {
+      if ((lanes >> half / 2 & 1) != 0) table[lanes][next++] = half;
+    }
+  }
+  return table;
+}();
+
 HWY_INLINE std::size_t keep(V hashes, V mask, std::uint64_t* out) {
   const auto passes = hn::Eq(hn::And(hashes, mask), hn::Zero(D()));
-  // Compressing in a register is far faster than compressing to memory on Zen 4.
-  hn::StoreU(hn::Compress(hashes, passes), D(), out);
-  return hn::CountTrue(D(), passes);
+  const unsigned lanes = _mm256_movemask_pd(_mm256_castsi256_pd(passes.raw));
+  const auto order = hn::Load(hn::Repartition<std::uint32_t, D>(), kToFront[lanes].data());
+  hn::StoreU(V{_mm256_permutevar8x32_epi32(hashes.raw, order.raw)}, D(), out);
+  return __builtin_popcount(lanes);
 }
+#endif
 
 template <class Hash>
 HWY_INLINE std::size_t sieve(Hash hash, const std::uint64_t* keys, std::size_t size,
                              std::uint64_t mask, std::uint64_t* out) {
-  constexpr std::size_t kPrefetchAhead = 256;
-  const std::size_t lanes = hn::Lanes(D());
-  const V masks = hn::Set(D(), mask);
   std::size_t kept = 0;
   std::size_t i = 0;
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+  const std::size_t lanes = hn::Lanes(D());
+  const V masks = hn::Set(D(), mask);
   for (; i + 8 <= size; i += 8) {
     __builtin_prefetch(keys + i + kPrefetchAhead);
     for (std::size_t j = 0; j < 8; j += lanes) {
       kept += keep(hash.vector(keys + i + j), masks, out + kept);
     }
   }
+#endif
   for (; i < size; ++i) {
     const std::uint64_t value = hash.one(keys + i);
     out[kept] = value;

@@ -19,6 +19,9 @@ using Hashes = std::span<const std::uint64_t>;
 
 /// Hashes per block: with their columns and weights they stay in the first-level cache.
 inline constexpr std::size_t kBlock = 1024;
+/// Integers hash faster than memory gives them. After a short block, the keys that it prefetched
+/// arrive while the sketch is being updated.
+inline constexpr std::size_t kIntegerBlock = 128;
 
 Key key_at(Keys keys, std::size_t index);
 void hash_keys(Keys keys, std::size_t first, std::uint64_t seed, std::span<std::uint64_t> out);

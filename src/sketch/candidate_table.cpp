@@ -21,7 +21,7 @@ std::size_t heap_bytes(const StoredKey& key) {
 
 }  // namespace
 
-StoredKey StoredKey::of(Key key) {
+StoredKey StoredKey::of(const Key& key) {
   const std::uint64_t bits = key.bits();
   if (key.type() == Key::Type::kText) return {std::string(key.text())};
   if (key.type() == Key::Type::kUnsigned) return {std::to_string(bits)};
@@ -53,8 +53,10 @@ Count CandidateTable::count(Id id) const {
 }
 
 CandidateTable::Id CandidateTable::find(std::uint64_t hash) const {
-  if (buckets_.empty()) return 0;
-  Id id = buckets_[home_slot(hash, buckets_.size())] >> 1;
+  return buckets_.empty() ? 0 : find_from(buckets_[home_slot(hash, buckets_.size())] >> 1, hash);
+}
+
+CandidateTable::Id CandidateTable::find_from(Id id, std::uint64_t hash) const {
   while (id != 0 && counters_[id].hash != hash) id = details_[id].next;
   return id;
 }
@@ -89,42 +91,47 @@ void CandidateTable::link(Id id) {
 
 void CandidateTable::reindex(std::size_t buckets) {
   buckets_.assign(buckets, 0);
+  // Entry 0 must match no hash that finds an empty bucket, so it takes one whose bucket is in use.
+  counters_[0].hash = counters_[1].hash;
   for (Id id = 1; id <= size(); ++id) link(id);
 }
 
-std::size_t CandidateTable::count_known(Hashes hashes, Weights weights, std::uint32_t* unknown) {
-  if (size() == 0) {
-    std::iota(unknown, unknown + hashes.size(), 0);
-    return hashes.size();
-  }
-  // Whether a key is known is a coin toss, so each goes on both lists and one list grows.
-  std::array<Id, kBlock> known_ids;
-  std::array<std::uint16_t, kBlock> known_positions;
+template <class Weight>
+void CandidateTable::count_each(Hashes hashes, Weight weight, Unknown& unknown) {
+  alignas(64) std::array<std::uint32_t, kBlock> slots;
+  kernels::find_columns(hashes, slot_hash(buckets_.size()), slots.data());
   const std::uint32_t* const buckets = buckets_.data();
-  const auto bucket_count = static_cast<std::uint32_t>(buckets_.size());
   Counter* const counters = counters_.data();
-  std::size_t known = 0;
+  std::size_t missed = 0;
+  // Whether a key is known is a coin toss, so both outcomes are written and no branch is taken.
+#pragma GCC unroll 4
   for (std::size_t i = 0; i < hashes.size(); ++i) {
     const std::uint64_t hash = hashes[i];
-    const std::uint32_t bucket = buckets[home_slot(hash, bucket_count)];
-    Id id = bucket >> 1;
-    std::size_t found = counters[id].hash == hash;
-    if (((bucket & ~found & 1) | (hash == 0)) != 0) [[unlikely]] {
-      id = find(hash);
-      found = id != 0;
+    const std::size_t bucket = buckets[slots[i]];
+    Counter& first = counters[bucket >> 1];
+    std::size_t miss = first.hash != hash;
+    first.upper += weight(i) & (miss - 1);
+    if ((bucket & miss) != 0) [[unlikely]] {
+      const Id id = find_from(bucket >> 1, hash);
+      miss = id == 0;
+      counters[id].upper += weight(i) & (miss - 1);
     }
-    known_ids[known] = id;
-    known_positions[known] = i;
-    unknown[i - known] = i;
-    known += found;
+    unknown.hashes[missed] = hash;
+    unknown.positions[missed] = i;
+    missed += miss;
   }
-  if (weights.empty()) {
-    for (std::size_t n = 0; n < known; ++n) ++counters[known_ids[n]].upper;
-  } else {
-    for (std::size_t n = 0; n < known; ++n)
-      counters[known_ids[n]].upper += weights[known_positions[n]];
+  unknown.size = missed;
+}
+
+void CandidateTable::count_known(Hashes hashes, Weights weights, Unknown& unknown) {
+  if (size() != 0) {
+    weights.empty() ? count_each(hashes, [](std::size_t) { return 1; }, unknown)
+                    : count_each(hashes, [=](std::size_t i) { return weights[i]; }, unknown);
+    return;
   }
-  return hashes.size() - known;
+  unknown.size = hashes.size();
+  std::ranges::copy(hashes, unknown.hashes.begin());
+  std::iota(unknown.positions.begin(), unknown.positions.begin() + unknown.size, 0);
 }
 
 std::vector<CandidateTable::Id> CandidateTable::ids() const {

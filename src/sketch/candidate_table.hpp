@@ -1,6 +1,7 @@
 // The keys that a HeavyHitters sketch counts exactly, indexed for lookups without branches.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -17,7 +18,7 @@ struct StoredKey {
   std::string bytes;
   bool is_float = false;
 
-  static StoredKey of(Key key);
+  static StoredKey of(const Key& key);
   [[nodiscard]] Key view() const;
   [[nodiscard]] HeavyHitters::OwnedKey owned(bool integers_as_text) const;
 };
@@ -52,17 +53,25 @@ class CandidateTable {
     details_[id].doubt += doubt;
   }
 
-  /// Counts the keys that are in the table. Writes the positions of the rest, in order, and
-  /// returns their number. At most kBlock hashes.
-  std::size_t count_known(Hashes hashes, Weights weights, std::uint32_t* unknown);
+  /// The keys of a block that are not in the table, in order.
+  struct Unknown {
+    std::size_t size;
+    alignas(64) std::array<std::uint64_t, kBlock> hashes;
+    std::array<std::uint32_t, kBlock> positions;
+  };
+  /// Counts the keys that are in the table and lists the rest. At most kBlock hashes.
+  void count_known(Hashes hashes, Weights weights, Unknown& unknown);
 
-  /// Keeps the `keep` candidates with the highest upper bounds and returns the others.
+  /// Keeps the `keep` candidates, at least 1, with the highest upper bounds and returns the others.
   std::vector<Counter> shrink_to(std::size_t keep);
   /// All candidates in an order that does not depend on history.
   [[nodiscard]] std::vector<Id> by_hash() const;
 
  private:
   [[nodiscard]] std::vector<Id> ids() const;
+  [[nodiscard]] Id find_from(Id id, std::uint64_t hash) const;
+  template <class Weight>
+  void count_each(Hashes hashes, Weight weight, Unknown& unknown);
   void link(Id id);
   void reindex(std::size_t buckets);
 

@@ -39,6 +39,9 @@ struct Totals {
 
   /// Of a batch; throws OverflowError.
   static Totals of(std::size_t keys, Weights weights);
+  static Totals of(std::int64_t weight) {
+    return weight >= 0 ? Totals{weight, weight} : of(1, {&weight, 1});
+  }
   static Totals read(codec::Reader& in);
   void write(codec::Writer& out) const;
   /// Throws OverflowError.

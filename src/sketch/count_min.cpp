@@ -16,14 +16,14 @@ CountMin CountMin::for_error(const Goal& goal) {
                    goal.signed_counts, goal.seed, goal.recipe});
 }
 
-void CountMin::add(Key key, std::int64_t weight) { state_->add(key, weight); }
+void CountMin::add(const Key& key, std::int64_t weight) { state_->add(key, weight); }
 void CountMin::add(Keys keys, Weights weights) { state_->add(keys, weights); }
 void CountMin::merge(const CountMin& other) { state_->merge(*other.state_); }
 void CountMin::subtract(const CountMin& other, Difference difference) {
   state_->subtract(*other.state_, difference);
 }
 
-Count CountMin::estimate(Key key) const { return state_->estimate(key); }
+Count CountMin::estimate(const Key& key) const { return state_->estimate(key); }
 std::vector<Count> CountMin::estimate(Keys keys) const {
   std::vector<Count> counts(keys.size());
   for (std::size_t i = 0; i < counts.size(); ++i) counts[i] = estimate(sketch::key_at(keys, i));

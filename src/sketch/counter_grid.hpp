@@ -9,12 +9,13 @@
 #include "codec/bytes.hpp"
 #include "kernels/columns.hpp"
 #include "sketch/batch.hpp"
+#include "sketch/large_array.hpp"
 
 namespace weir::sketch {
 
 struct GridShape {
   static constexpr std::size_t kMaxWidth = std::size_t{1} << 31;
-  static constexpr std::size_t kMaxDepth = 64;
+  static constexpr std::size_t kMaxDepth = kernels::kMaxRows;
   static constexpr std::size_t kMaxCells = std::size_t{1} << 32;
 
   std::size_t width;
@@ -26,6 +27,9 @@ struct GridShape {
   void write(codec::Writer& out) const;
   void require_valid() const;
   void require_same(GridShape other) const;
+  /// Refuses, before they are allocated, more counters than there are bytes left to read.
+  void require_room(const codec::Reader& in) const;
+  [[nodiscard]] std::vector<kernels::RowHash> row_hashes(std::uint64_t seed) const;
   [[nodiscard]] std::size_t cells() const { return width * depth; }
   [[nodiscard]] double epsilon() const;
 
@@ -40,12 +44,13 @@ class CounterGrid {
 
   [[nodiscard]] bool empty() const { return cells_.empty(); }
   [[nodiscard]] std::size_t depth() const { return rows_.size(); }
-  [[nodiscard]] std::span<const std::int64_t> row(std::size_t index) const {
-    return std::span(cells_).subspan(index * width_, width_);
+  [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] std::int64_t at(std::size_t row, std::size_t column) const {
+    return count(row * width_ + column);
   }
   [[nodiscard]] bool has_negative() const { return negative_cells_ != 0; }
   [[nodiscard]] std::size_t memory_bytes() const {
-    return cells_.size() * sizeof(std::int64_t) + rows_.size() * sizeof(kernels::RowHash);
+    return cells_.size() * sizeof(std::int64_t) + ticks_.size() + rows_.size() * sizeof(kernels::RowHash);
   }
 
   /// At most kBlock hashes.
@@ -54,15 +59,9 @@ class CounterGrid {
   /// Adds or, with a sign of -1, subtracts a grid of the same shape and seed.
   void add(const CounterGrid& other, int sign = 1);
 
-  /// A key whose count would pass the ceiling of add_conservatively.
-  struct Overflowing {
-    std::uint32_t index;
-    std::int64_t count_before;
-  };
-  /// Raises a key's counters only as far as their minimum plus its weight, and never above
-  /// `ceiling`. Lists the keys that the ceiling held back in `out` and returns their number.
-  std::size_t add_conservatively(Hashes hashes, Weights weights, std::int64_t ceiling,
-                                 Overflowing* out);
+  /// Raises a key's counters only as far as their minimum plus its weight. This and raise() are
+  /// for a grid that never takes a plain batch.
+  void add_conservatively(Hashes hashes, Weights weights);
   /// Makes each of a key's counters at least `count`, which is not negative.
   void raise(std::uint64_t hash, std::int64_t count);
 
@@ -76,19 +75,26 @@ class CounterGrid {
   /// to less than the total.
   void verify(Totals totals, bool linear) const;
 
-  bool operator==(const CounterGrid& other) const { return cells_ == other.cells_; }
+  bool operator==(const CounterGrid& other) const;
 
  private:
   [[nodiscard]] std::size_t cell_of(std::uint64_t hash, std::size_t row) const {
     return row * width_ + rows_[row](hash);
   }
-  [[nodiscard]] bool outgrows_cache() const;
-  void add_to(std::int64_t& cell, std::int64_t weight) {
-    negative_cells_ += std::int64_t{cell + weight < 0} - std::int64_t{cell < 0};
-    cell += weight;
+  [[nodiscard]] std::int64_t count(std::size_t cell) const {
+    return cells_[cell] + (ticks_.empty() ? 0 : ticks_[cell]);
+  }
+  /// Returns the change in the number of negative counters.
+  std::int64_t add_to(std::size_t cell, std::int64_t weight) {
+    const std::int64_t before = count(cell);
+    cells_[cell] += weight;
+    return (before >> 63) - ((before + weight) >> 63);
   }
 
-  std::vector<std::int64_t> cells_;
+  /// A counter is the sum of its cell and its tick. Batches without weights count in the ticks
+  /// and carry into the cells, so they work in an eighth of the memory.
+  LargeArray<std::int64_t> cells_;
+  LargeArray<std::uint8_t> ticks_;
   std::vector<kernels::RowHash> rows_;
   std::size_t width_ = 0;
   std::int64_t negative_cells_ = 0;

@@ -60,7 +60,7 @@ int DistinctCounter::precision_for_error(Kind kind, double error) {
                         ", at precision " + std::to_string(kMaxPrecision));
 }
 
-void DistinctCounter::add(Key key) {
+void DistinctCounter::add(const Key& key) {
   if (key.type() != Key::Type::kMissing) add_hash(key.hash(seed_));
 }
 
@@ -93,11 +93,10 @@ void DistinctCounter::add(Keys keys) {
 void DistinctCounter::add_block(Hashes hashes) {
   if (is_exact()) {
     if (hashes.size() >= kBlock / 4) hashes_.spread_out(register_count() / 8);
-    std::size_t used = 0;
-    while (used < hashes.size() && hashes_.size() <= exact_limit()) hashes_.insert(hashes[used++]);
-    if (hashes_.size() <= exact_limit()) return;
-    make_dense();
-    hashes = hashes.subspan(used);
+    std::array<std::uint32_t, kBlock> rest;
+    const std::size_t left = hashes_.find_most(hashes, rest.data(), [](Slot&, std::size_t) {});
+    for (std::size_t n = 0; n < left; ++n) add_hash(hashes[rest[n]]);
+    return;
   }
   alignas(64) std::array<std::uint64_t, kBlock + kernels::kSieveSlack> passed;
   if (settled_rank_ != 0) {

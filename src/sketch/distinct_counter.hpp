@@ -33,7 +33,7 @@ class DistinctCounter {
 
   static int precision_for_error(codec::Kind kind, double error);
 
-  void add(Key key);
+  void add(const Key& key);
   void add(Keys keys);
   void add_hash(std::uint64_t hash);
   void merge(const DistinctCounter& other);

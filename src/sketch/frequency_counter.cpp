@@ -1,8 +1,8 @@
 #include "sketch/frequency_counter.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
-#include <limits>
 #include <numbers>
 
 #include "kernels/bits.hpp"
@@ -47,9 +47,9 @@ Totals FrequencyCounter::admit(Totals change) const {
   return totals_.plus(change);
 }
 
-void FrequencyCounter::add(Key key, std::int64_t weight) {
+void FrequencyCounter::add(const Key& key, std::int64_t weight) {
   if (key.type() == Key::Type::kMissing) return;
-  const Totals totals = admit(Totals::of(1, {&weight, 1}));
+  const Totals totals = admit(Totals::of(weight));
   if (weight != 0) add_hash(key.hash(options_.seed), weight);
   totals_ = totals;
 }
@@ -59,46 +59,63 @@ void FrequencyCounter::add(Keys keys, Weights weights) {
   const Totals totals = admit(batch.totals());
   batch.for_each_block(options_.seed, [this](Hashes hashes, Weights block_weights, std::size_t) {
     add_block(hashes, block_weights);
-  });
+  }, as_integers(keys) ? kIntegerBlock : kBlock);
   totals_ = totals;
 }
 
 void FrequencyCounter::add_hash(std::uint64_t hash, std::int64_t weight) {
   if (!is_exact()) {
-    add_to_grid(grid_, hash, weight);
+    options_.conservative ? grid_.raise(hash, grid_.minimum(hash) + weight) : grid_.add(hash, weight);
     return;
   }
-  std::int64_t& count = pairs_.insert(hash).count;
-  negative_pairs_ += std::int64_t{count + weight < 0} - std::int64_t{count < 0};
-  count += weight;
+  negative_pairs_ += pairs_.insert(hash).add(weight);
   if (pairs_.size() > exact_limit()) make_dense();
 }
 
 void FrequencyCounter::add_block(Hashes hashes, Weights weights) {
-  if (is_exact() && hashes.size() >= kBlock / 4) pairs_.spread_out(shape().cells() / 2);
-  std::size_t used = 0;
-  for (; used < hashes.size() && is_exact(); ++used) {
-    const std::int64_t weight = weights.empty() ? 1 : weights[used];
-    if (weight != 0) add_hash(hashes[used], weight);
-  }
-  if (used == hashes.size()) return;
-  hashes = hashes.subspan(used);
-  weights = slice(weights, used, hashes.size());
-  if (options_.conservative) {
-    grid_.add_conservatively(hashes, weights, std::numeric_limits<std::int64_t>::max(), nullptr);
+  if (is_exact()) {
+    add_block_to_pairs(hashes, weights);
+  } else if (options_.conservative) {
+    grid_.add_conservatively(hashes, weights);
   } else {
     grid_.add(hashes, weights);
   }
 }
 
-void FrequencyCounter::add_to_grid(CounterGrid& grid, std::uint64_t hash,
-                                   std::int64_t weight) const {
-  options_.conservative ? grid.raise(hash, grid.minimum(hash) + weight) : grid.add(hash, weight);
+void FrequencyCounter::add_block_to_pairs(Hashes hashes, Weights weights) {
+  if (hashes.size() >= kIntegerBlock) pairs_.spread_out(shape().cells() / 2);
+  const auto weight = [weights](std::size_t i) { return weights.empty() ? 1 : weights[i]; };
+  std::array<std::uint32_t, kBlock> rest;
+  std::int64_t negatives = 0;
+  const std::size_t left = pairs_.find_most(
+      hashes, rest.data(), [&](Pair& pair, std::size_t i) { negatives += pair.add(weight(i)); });
+  negative_pairs_ += negatives;
+  for (const std::uint32_t i : std::span(rest).first(left)) {
+    if (weight(i) != 0) add_hash(hashes[i], weight(i));
+  }
 }
 
 CounterGrid FrequencyCounter::grid_of_pairs() const {
   CounterGrid grid(shape(), options_.seed);
-  for (const Pair& pair : pairs_.sorted()) add_to_grid(grid, pair.hash, pair.count);
+  std::vector<std::uint64_t> hashes;
+  std::vector<std::int64_t> counts;
+  const auto flush = [&] {
+    options_.conservative ? grid.add_conservatively(hashes, counts) : grid.add(hashes, counts);
+    hashes.clear();
+    counts.clear();
+  };
+  const auto take = [&](const Pair& pair) {
+    hashes.push_back(pair.hash);
+    counts.push_back(pair.count);
+    if (hashes.size() == kBlock) flush();
+  };
+  // Only conservative update depends on the order, and the table's own differs between runs.
+  if (options_.conservative) {
+    std::ranges::for_each(pairs_.sorted(), take);
+  } else {
+    pairs_.for_each(take);
+  }
+  if (!hashes.empty()) flush();
   return grid;
 }
 
@@ -148,7 +165,7 @@ void FrequencyCounter::require_no_negative_count() const {
       "use signed counts");
 }
 
-Count FrequencyCounter::estimate(Key key) const {
+Count FrequencyCounter::estimate(const Key& key) const {
   require_no_negative_count();
   if (key.type() == Key::Type::kMissing) return {};
   const std::uint64_t hash = key.hash(options_.seed);

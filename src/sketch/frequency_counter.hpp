@@ -12,12 +12,12 @@ class FrequencyCounter {
  public:
   explicit FrequencyCounter(const CountMin::Options& options);
 
-  void add(Key key, std::int64_t weight);
+  void add(const Key& key, std::int64_t weight);
   void add(Keys keys, Weights weights);
   void merge(const FrequencyCounter& other);
   void subtract(const FrequencyCounter& other, CountMin::Difference difference);
 
-  [[nodiscard]] Count estimate(Key key) const;
+  [[nodiscard]] Count estimate(const Key& key) const;
   [[nodiscard]] CountMin::InnerProduct inner_product(const FrequencyCounter& other,
                                                      double confidence) const;
 
@@ -38,6 +38,12 @@ class FrequencyCounter {
   struct Pair {
     std::uint64_t hash;
     std::int64_t count;
+
+    /// Returns the change in the number of negative counts.
+    std::int64_t add(std::int64_t weight) {
+      const std::int64_t before = std::exchange(count, count + weight);
+      return (before >> 63) - (count >> 63);
+    }
     bool operator==(const Pair&) const = default;
   };
 
@@ -49,8 +55,8 @@ class FrequencyCounter {
 
   void add_hash(std::uint64_t hash, std::int64_t weight);
   void add_block(Hashes hashes, Weights weights);
+  void add_block_to_pairs(Hashes hashes, Weights weights);
   void combine(const FrequencyCounter& other, int sign);
-  void add_to_grid(CounterGrid& grid, std::uint64_t hash, std::int64_t weight) const;
   [[nodiscard]] CounterGrid grid_of_pairs() const;
   void make_dense();
 

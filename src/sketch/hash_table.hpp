@@ -5,19 +5,24 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <numeric>
 #include <utility>
 #include <vector>
 
-#include "kernels/hash.hpp"
+#include "kernels/columns.hpp"
+#include "sketch/batch.hpp"
 
 namespace weir::sketch {
 
 /// Maps a hash to [0, slots). The multiplier differs by process and by table size, so that neither
 /// a crafted file nor copying one table into another piles keys up. No result depends on it.
-inline std::uint32_t home_slot(std::uint64_t hash, std::uint32_t slots) {
+inline kernels::RowHash slot_hash(std::uint32_t slots) {
   static constexpr char kAnchor = 0;
   const std::uint64_t salt = reinterpret_cast<std::uintptr_t>(&kAnchor) + slots;
-  return (hash * (salt * kernels::kGolden | 1) >> 32) * slots >> 32;
+  return {salt * kernels::kGolden | 1, slots};
+}
+inline std::uint32_t home_slot(std::uint64_t hash, std::uint32_t slots) {
+  return slot_hash(slots)(hash);
 }
 
 /// Slot has a member `hash`. Sixteen bytes and one allocation, as a run may hold millions.
@@ -59,8 +64,36 @@ class HashTable {
     return slot.hash == 0 ? nullptr : &slot;
   }
 
+  /// Calls found(slot, i) for nearly every hashes[i] that is in the table, without the mispredicted
+  /// branches of a full search, and lists the other i in `rest`. At most kBlock hashes.
+  template <class Found>
+  std::size_t find_most(Hashes hashes, std::uint32_t* rest, Found found) {
+    if (!slots_) {
+      std::iota(rest, rest + hashes.size(), 0);
+      return hashes.size();
+    }
+    kernels::find_columns(hashes, slot_hash(capacity_), rest);
+    Slot* const slots = slots_.get();
+    for (std::size_t i = 0; memory_bytes() > kernels::kCacheBytes && i < hashes.size(); ++i) {
+      __builtin_prefetch(slots + rest[i]);
+    }
+    std::size_t left = 0;
+    for (std::size_t i = 0; i < hashes.size(); ++i) {
+      Slot* slot = slots + rest[i];
+      slot += slot->hash != hashes[i];
+      if (slot->hash == hashes[i] && hashes[i] != 0) [[likely]] {
+        found(*slot, i);
+      } else {
+        rest[left++] = i;
+      }
+    }
+    return left;
+  }
+
   /// Spends memory on short probes, up to `max_slots`: for a table that takes long batches.
   void spread_out(std::size_t max_slots) {
+    // Outside the cache, a sparser table costs more than its shorter probes save.
+    max_slots = std::min(max_slots, kernels::kCacheBytes / sizeof(Slot));
     if (capacity_ < 4 * size() && capacity_ < max_slots) resize(std::min(8 * size(), max_slots));
   }
 

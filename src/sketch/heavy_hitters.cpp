@@ -20,7 +20,7 @@ HeavyHitters HeavyHitters::for_share(double share, std::uint64_t seed) {
   return HeavyHitters({.capacity = HitterCounter::capacity_for_share(share), .seed = seed});
 }
 
-void HeavyHitters::add(Key key, std::int64_t weight) { add(std::span(&key, 1), {&weight, 1}); }
+void HeavyHitters::add(const Key& key, std::int64_t weight) { state_->add(key, weight); }
 void HeavyHitters::add(Keys keys, Weights weights) { state_->add(keys, weights); }
 void HeavyHitters::merge(const HeavyHitters& other) { state_->merge(*other.state_); }
 
@@ -28,7 +28,7 @@ HeavyHitters::Ranking HeavyHitters::top(std::size_t k) const { return state_->to
 HeavyHitters::Ranking HeavyHitters::above(double share, Listing listing) const {
   return state_->above(share, listing);
 }
-Count HeavyHitters::estimate(Key key) const { return state_->estimate(key); }
+Count HeavyHitters::estimate(const Key& key) const { return state_->estimate(key); }
 
 std::int64_t HeavyHitters::total() const { return state_->total(); }
 std::int64_t HeavyHitters::floor() const { return state_->floor(); }

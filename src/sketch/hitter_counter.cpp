@@ -29,15 +29,34 @@ std::size_t HitterCounter::capacity_for_share(double share) {
   return std::max<std::size_t>(std::ceil(4 / share), HeavyHitters::Options().capacity);
 }
 
-void HitterCounter::add(Keys keys, Weights weights) {
-  const Batch batch(keys, weights);
-  const Totals change = batch.totals();
+std::int64_t HitterCounter::admit(Totals change) const {
   if (change.has_deletes()) {
     throw InvalidArgument(
         "heavy hitters over text cannot take a negative weight: a RangeSketch finds heavy integers "
         "and addresses under deletes, and a CountMin counts given keys");
   }
-  const std::int64_t total = change.plus({total_, total_}).sum;
+  return change.plus({total_, total_}).sum;
+}
+
+void HitterCounter::add(const Key& key, std::int64_t weight) {
+  if (key.type() == Key::Type::kMissing) return;
+  const std::int64_t total = admit(Totals::of(weight));
+  const std::uint64_t hash = key.hash(seed_);
+  if (const Id id = table_.find(hash)) {
+    table_.add(id, weight);
+  } else if (weight != 0) {
+    const std::int64_t before = grid_.bound(hash);
+    grid_.raise(hash, std::min(before + weight, floor()));
+    if (before + weight > floor()) table_.insert({hash, before + weight}, StoredKey::of(key), before);
+    if (table_.size() > capacity_) evict_down_to(capacity_ / 2);
+  }
+  saw_text_ = saw_text_ || key.type() == Key::Type::kText;
+  total_ = total;
+}
+
+void HitterCounter::add(Keys keys, Weights weights) {
+  const Batch batch(keys, weights);
+  const std::int64_t total = admit(batch.totals());
   saw_text_ = saw_text_ || has_text(batch.keys());
   batch.for_each_block(
       seed_,
@@ -49,10 +68,11 @@ void HitterCounter::add(Keys keys, Weights weights) {
 }
 
 void HitterCounter::add_block(Hashes hashes, Weights weights, Keys keys, std::size_t first) {
-  std::array<std::uint32_t, kBlock> positions;
-  const std::size_t unknown = table_.count_known(hashes, weights, positions.data());
+  CandidateTable::Unknown unknown;
+  table_.count_known(hashes, weights, unknown);
 
-  const auto admit = [&](std::uint32_t i, std::int64_t count_before) {
+  const auto enter = [&](std::size_t n, std::int64_t count_before) {
+    const std::uint32_t i = unknown.positions[n];
     const std::int64_t weight = weights.empty() ? 1 : weights[i];
     // It may have entered earlier in this block.
     if (const Id id = table_.find(hashes[i])) {
@@ -64,42 +84,37 @@ void HitterCounter::add_block(Hashes hashes, Weights weights, Keys keys, std::si
   };
 
   if (is_exact()) {
-    for (std::size_t n = 0; n < unknown; ++n) admit(positions[n], 0);
-  } else if (unknown != 0) {
-    std::array<std::uint64_t, kBlock> unknown_hashes;
+    for (std::size_t n = 0; n < unknown.size; ++n) enter(n, 0);
+  } else {
     std::array<std::int64_t, kBlock> unknown_weights;
-    for (std::size_t n = 0; n < unknown; ++n) unknown_hashes[n] = hashes[positions[n]];
-    const std::size_t weighted = weights.empty() ? 0 : unknown;
-    for (std::size_t n = 0; n < weighted; ++n) unknown_weights[n] = weights[positions[n]];
-    std::array<CounterGrid::Overflowing, kBlock> risen;
-    const std::size_t count = grid_.add_conservatively(
-        {unknown_hashes.data(), unknown}, {unknown_weights.data(), weighted}, floor_, risen.data());
-    for (std::size_t n = 0; n < count; ++n) admit(positions[risen[n].index], risen[n].count_before);
+    const std::size_t weighted = weights.empty() ? 0 : unknown.size;
+    for (std::size_t n = 0; n < weighted; ++n) unknown_weights[n] = weights[unknown.positions[n]];
+    std::array<Overflowing, kBlock> risen;
+    const std::size_t count = grid_.add({unknown.hashes.data(), unknown.size},
+                                        {unknown_weights.data(), weighted}, risen.data());
+    for (std::size_t n = 0; n < count; ++n) enter(risen[n].index, risen[n].count_before);
   }
   // The floor moves only between blocks, so a key that entered keeps overflowing until then.
   if (table_.size() > capacity_) evict_down_to(capacity_ / 2);
 }
 
 void HitterCounter::evict_down_to(std::size_t keep) {
-  if (grid_.empty()) grid_ = CounterGrid(shape_, seed_);
-  for (const auto& [hash, upper] : table_.shrink_to(keep)) {
-    grid_.raise(hash, upper);
-    floor_ = std::max(floor_, upper);
-  }
+  if (is_exact()) grid_ = BoundGrid(shape_, seed_, 1);
+  for (const auto& [hash, upper] : table_.shrink_to(keep)) grid_.raise(hash, upper);
 }
 
 void HitterCounter::merge(const HitterCounter& other) {
   require_same("seed", seed_, other.seed_);
   shape_.require_same(other.shape_);
   require_same(recipe_, other.recipe_);
-  const std::int64_t total = Totals{total_, total_}.plus({other.total_, other.total_}).sum;
+  const std::int64_t total = admit(Totals::of(other.total_));
 
   for (Id id = 1; id <= table_.size(); ++id) {
     const std::uint64_t hash = table_.counter(id).hash;
     if (const Id theirs = other.table_.find(hash)) {
       table_.add(id, other.table_.counter(theirs).upper, other.table_.details(theirs).doubt);
     } else {
-      const std::int64_t bound = other.outside_bound(hash);
+      const std::int64_t bound = other.grid_.bound(hash);
       table_.add(id, bound, bound);
     }
   }
@@ -107,16 +122,11 @@ void HitterCounter::merge(const HitterCounter& other) {
     const auto [hash, upper] = other.table_.counter(id);
     if (table_.find(hash) != 0) continue;
     const CandidateTable::Details& details = other.table_.details(id);
-    const std::int64_t bound = outside_bound(hash);
+    const std::int64_t bound = grid_.bound(hash);
     table_.insert({hash, upper + bound}, details.key, details.doubt + bound);
   }
 
-  if (is_exact()) {
-    grid_ = other.grid_;
-  } else if (!other.is_exact()) {
-    grid_.add(other.grid_);
-  }
-  floor_ += other.floor_;
+  grid_.merge(other.grid_);
   total_ = total;
   saw_text_ = saw_text_ || other.saw_text_;
   capacity_ = std::min(capacity_, other.capacity_);
@@ -144,7 +154,7 @@ Ranking HitterCounter::top(std::size_t k) const {
                           std::to_string(capacity_) + ": ask for fewer, or rebuild it with more");
   }
   std::vector<Row> rows = candidates();
-  std::int64_t best_left_out = floor_;
+  std::int64_t best_left_out = floor();
   for (std::size_t i = k; i < rows.size(); ++i)
     best_left_out = std::max(best_left_out, rows[i].count.upper);
   const bool proven =
@@ -156,7 +166,7 @@ Ranking HitterCounter::top(std::size_t k) const {
 Ranking HitterCounter::above(double share, HeavyHitters::Listing listing) const {
   if (share != 1) require_fraction("share", share);
   const std::int64_t threshold = std::max<std::int64_t>(1, share_of(share, total_));
-  Ranking ranking{{}, floor_ < threshold};
+  Ranking ranking{{}, floor() < threshold};
   for (Row& row : candidates()) {
     if (row.count.upper < threshold) continue;
     if (listing == HeavyHitters::Listing::kCertain && row.count.lower < threshold) {
@@ -168,11 +178,11 @@ Ranking HitterCounter::above(double share, HeavyHitters::Listing listing) const 
   return ranking;
 }
 
-Count HitterCounter::estimate(Key key) const {
+Count HitterCounter::estimate(const Key& key) const {
   if (key.type() == Key::Type::kMissing) return {};
   const std::uint64_t hash = key.hash(seed_);
   if (const Id id = table_.find(hash)) return table_.count(id);
-  const std::int64_t bound = outside_bound(hash);
+  const std::int64_t bound = grid_.bound(hash);
   return {bound, 0, bound};
 }
 
@@ -182,7 +192,7 @@ codec::Bytes HitterCounter::to_bytes() const {
   shape_.write(out);
   out.varint(saw_text_);
   out.varint(total_);
-  out.varint(floor_);
+  out.varint(floor());
   out.varint(table_.size());
   for (const Id id : table_.by_hash()) {
     const CandidateTable::Details& details = table_.details(id);
@@ -204,7 +214,7 @@ HitterCounter HitterCounter::from_bytes(codec::ByteView bytes) {
   const std::int64_t total = result.total_ =
       in.varint(0, std::numeric_limits<std::int64_t>::max(), "the total");
   // The floor rises only by what more than half the table has above it.
-  const std::int64_t floor = result.floor_ = in.varint(0, total / (capacity / 2 + 1), "the floor");
+  const std::int64_t floor = in.varint(0, total / (capacity / 2 + 1), "the floor");
 
   const std::size_t count = in.count(4);
   if (count > capacity) codec::damaged("more keys than its capacity");
@@ -230,12 +240,7 @@ HitterCounter HitterCounter::from_bytes(codec::ByteView bytes) {
   }
 
   if (floor == 0 && uncounted != 0) codec::damaged("its counts do not add up to its total");
-  if (floor != 0) result.grid_ = CounterGrid::read(in, result.shape_, envelope.seed);
-  for (std::size_t row = 0; row < result.grid_.depth(); ++row) {
-    if (result.grid_.has_negative() || std::ranges::max(result.grid_.row(row)) > floor) {
-      codec::damaged("a counter is out of range");
-    }
-  }
+  if (floor != 0) result.grid_ = BoundGrid::read(in, result.shape_, envelope.seed, floor);
   in.finish();
   return result;
 }

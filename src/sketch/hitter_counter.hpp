@@ -6,8 +6,8 @@
 #pragma once
 
 #include "codec/envelope.hpp"
+#include "sketch/bound_grid.hpp"
 #include "sketch/candidate_table.hpp"
-#include "sketch/counter_grid.hpp"
 #include "weir/heavy_hitters.hpp"
 
 namespace weir::sketch {
@@ -21,18 +21,19 @@ class HitterCounter {
   static std::size_t capacity_for_top(std::size_t k);
   static std::size_t capacity_for_share(double share);
 
+  void add(const Key& key, std::int64_t weight = 1);
   void add(Keys keys, Weights weights = {});
   void merge(const HitterCounter& other);
 
   [[nodiscard]] HeavyHitters::Ranking top(std::size_t k) const;
   [[nodiscard]] HeavyHitters::Ranking above(double share, HeavyHitters::Listing listing) const;
-  [[nodiscard]] Count estimate(Key key) const;
+  [[nodiscard]] Count estimate(const Key& key) const;
   /// Every candidate, by falling estimate and then by key.
   [[nodiscard]] std::vector<HeavyHitters::Row> candidates() const;
 
   [[nodiscard]] std::int64_t total() const { return total_; }
-  [[nodiscard]] std::int64_t floor() const { return floor_; }
-  [[nodiscard]] bool is_exact() const { return floor_ == 0; }
+  [[nodiscard]] std::int64_t floor() const { return grid_.floor(); }
+  [[nodiscard]] bool is_exact() const { return floor() == 0; }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] GridShape shape() const { return shape_; }
   [[nodiscard]] std::uint64_t seed() const { return seed_; }
@@ -45,20 +46,17 @@ class HitterCounter {
   static HitterCounter from_bytes(codec::ByteView bytes);
 
  private:
-  /// The most that a key outside the table can have.
-  [[nodiscard]] std::int64_t outside_bound(std::uint64_t hash) const {
-    return is_exact() ? 0 : grid_.minimum(hash);
-  }
+  /// The total after taking on `change`; throws if the sketch cannot.
+  [[nodiscard]] std::int64_t admit(Totals change) const;
   void add_block(Hashes hashes, Weights weights, Keys keys, std::size_t first);
   void evict_down_to(std::size_t keep);
 
   CandidateTable table_;
-  CounterGrid grid_;
+  BoundGrid grid_;
   std::size_t capacity_;
   GridShape shape_;
   std::uint64_t seed_;
   std::int64_t total_ = 0;
-  std::int64_t floor_ = 0;
   Recipe recipe_;
   bool saw_text_ = false;
 };

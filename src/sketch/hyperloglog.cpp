@@ -16,7 +16,7 @@ HyperLogLog HyperLogLog::for_error(double error, std::uint64_t seed) {
   return HyperLogLog({DistinctCounter::precision_for_error(kKind, error), seed});
 }
 
-void HyperLogLog::add(Key key) { state_->add(key); }
+void HyperLogLog::add(const Key& key) { state_->add(key); }
 void HyperLogLog::add(Keys keys) { state_->add(keys); }
 void HyperLogLog::merge(const HyperLogLog& other) { state_->merge(*other.state_); }
 HyperLogLog HyperLogLog::folded(int precision) const {

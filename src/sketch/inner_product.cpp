@@ -20,12 +20,10 @@ struct RowProducts {
 };
 
 RowProducts multiply(JoinSide a, JoinSide b) {
-  const std::size_t width = a.grid.row(0).size();
+  const std::size_t width = a.grid.width();
   std::vector<Int128> dots(a.grid.depth());
   for (std::size_t r = 0; r < dots.size(); ++r) {
-    const auto ours = a.grid.row(r);
-    const auto theirs = b.grid.row(r);
-    for (std::size_t i = 0; i < width; ++i) dots[r] += Int128{ours[i]} * theirs[i];
+    for (std::size_t i = 0; i < width; ++i) dots[r] += Int128{a.grid.at(r, i)} * b.grid.at(r, i);
   }
   std::ranges::sort(dots);
   const long double median = (static_cast<long double>(dots[(dots.size() - 1) / 2]) +
@@ -42,7 +40,7 @@ CountMin::InnerProduct estimate_inner_product(JoinSide a, JoinSide b, bool signe
                                               double deviations) {
   constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const auto [least, size] = multiply(a, b);
-  const auto width = static_cast<double>(a.grid.row(0).size());
+  const auto width = static_cast<double>(a.grid.width());
   const auto depth = static_cast<double>(a.grid.depth());
 
   const double squares =

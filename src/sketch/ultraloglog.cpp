@@ -16,7 +16,7 @@ UltraLogLog UltraLogLog::for_error(double error, std::uint64_t seed) {
   return UltraLogLog({DistinctCounter::precision_for_error(kKind, error), seed});
 }
 
-void UltraLogLog::add(Key key) { state_->add(key); }
+void UltraLogLog::add(const Key& key) { state_->add(key); }
 void UltraLogLog::add(Keys keys) { state_->add(keys); }
 void UltraLogLog::merge(const UltraLogLog& other) { state_->merge(*other.state_); }
 UltraLogLog UltraLogLog::folded(int precision) const {

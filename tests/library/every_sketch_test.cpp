@@ -4,6 +4,7 @@
 #include <limits>
 #include <thread>
 
+#include "kernels/hash.hpp"
 #include "support/checks.hpp"
 #include "support/streams.hpp"
 #include "weir/weir.hpp"
@@ -85,6 +86,20 @@ TYPED_TEST(EverySketch, EmptySketchesAndBatchesChangeNothing) {
     empty.merge(original);
     EXPECT_EQ(empty, original);
   }
+}
+
+// Zero marks a free slot in the tables.
+TYPED_TEST(EverySketch, AKeyWhoseHashIsZeroCountsLikeAnyOther) {
+  const std::uint64_t key = 0 - kernels::unsigned_offset(0);
+  ASSERT_EQ(Key(key).hash(), 0);
+  auto batched = small<TypeParam>(9);
+  TypeParam singly = batched;
+  for (int round = 0; round < 2; ++round) {
+    batched.add(std::vector(50, key));
+    for (int n = 0; n < 50; ++n) singly.add(key);
+  }
+  EXPECT_NE(batched, small<TypeParam>(9));
+  EXPECT_EQ(TypeParam::from_bytes(batched.to_bytes()), singly);
 }
 
 TYPED_TEST(EverySketch, AMismatchedMergeNamesWhatDiffersAndChangesNothing) {

@@ -134,6 +134,19 @@ TEST(HeavyHitters, ALoadedSketchCarriesOnAsTheSavedOneDoes) {
   EXPECT_EQ(loaded, sketch);
 }
 
+TEST(HeavyHitters, BoundsHoldWhileTheFloorOutgrowsSixteenBits) {
+  HeavyHitters sketch({.capacity = 2, .epsilon = 0.9});
+  Counts truth;
+  for (const std::string& key : as_texts(sequence(3))) sketch.add(key, truth[key] = 65'530);
+  const std::vector<std::string> keys = as_texts(sequence(20));
+  for (int round = 0; round < 10; ++round) {
+    sketch.add(keys);
+    for (const std::string& key : keys) ++truth[key];
+    expect_truthful(sketch, truth);
+  }
+  EXPECT_GT(sketch.floor(), 65'536);
+}
+
 TEST(HeavyHitters, FlatDataIsNotProven) {
   HeavyHitters sketch({.capacity = 64, .epsilon = 0.01});
   const std::vector<std::string> keys = as_texts(sequence(5'000));
