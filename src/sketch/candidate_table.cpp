@@ -104,8 +104,9 @@ void CandidateTable::count_each(Hashes hashes, Weight weight, Unknown& unknown) 
   Counter* const counters = counters_.data();
   std::size_t missed = 0;
   // Whether a key is known is a coin toss, so both outcomes are written and no branch is taken.
+  const std::size_t size = hashes.size();
 #pragma GCC unroll 4
-  for (std::size_t i = 0; i < hashes.size(); ++i) {
+  for (std::size_t i = 0; i < size; ++i) {
     const std::uint64_t hash = hashes[i];
     const std::size_t bucket = buckets[slots[i]];
     Counter& first = counters[bucket >> 1];

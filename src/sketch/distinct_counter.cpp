@@ -20,14 +20,26 @@ double error_constant(Kind kind) {
 }
 
 /// An UltraLogLog register as a set of ranks: bit r + 2 stands for rank r.
-std::uint64_t unpack(std::uint8_t value) {
+constexpr std::uint64_t unpack(std::uint8_t value) {
   return std::uint64_t{4U | (value & 3U)} << (value >> 2) & ~7ULL;
 }
 
-std::uint8_t pack(std::uint64_t ranks) {
+constexpr std::uint8_t pack(std::uint64_t ranks) {
   const int top = 61 - std::countl_zero(ranks);
   return 4 * top + ((ranks >> top) & 3);
 }
+
+/// What an UltraLogLog register becomes on seeing a rank: [rank - 1][register].
+constexpr auto kAfterRank = [] {
+  constexpr int kMaxRank = 65 - DistinctCounter::kMinPrecision;
+  std::array<std::array<std::uint8_t, 256>, kMaxRank> table{};
+  for (int zeros = 0; zeros < kMaxRank; ++zeros) {
+    for (int value = 0; value < 4 * (kMaxRank + 1); ++value) {
+      table[zeros][value] = pack(unpack(value) | 8ULL << zeros);
+    }
+  }
+  return table;
+}();
 
 }  // namespace
 
@@ -119,8 +131,7 @@ void DistinctCounter::update_registers(Hashes hashes) {
   if (has_history()) {
     for (const std::uint64_t hash : hashes) {
       std::uint8_t& value = registers[hash & index_mask];
-      const std::uint64_t rest = hash >> precision | stop;
-      value = pack(unpack(value) | (rest & (0 - rest)) << 3);
+      value = kAfterRank[std::countr_zero(hash >> precision | stop)][value];
     }
   } else {
     for (const std::uint64_t hash : hashes) {
