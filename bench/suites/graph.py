@@ -15,12 +15,11 @@ from typing import Any
 import networkit
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
-
 from harness.bench import Bench, Target, near
 from harness.cache import FOLDER, ROOT, cached_file, cached_value
 from harness.contenders import Contender, Run, call
 from harness.engines import THREADS
+from numpy.typing import NDArray
 
 NODES = 1_000_000
 EDGES = 10_000_000

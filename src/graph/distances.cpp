@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <string>
 
 #include "graph/balls.hpp"
 #include "graph/parallel.hpp"
@@ -24,11 +23,10 @@ int choose_precision(const GraphOptions& options, const Nodes& nodes, const Topo
   for (int precision = wanted; precision >= sketch::DistinctCounter::kMinPrecision; --precision) {
     if (needed(precision) > options.memory) continue;
     if (precision == wanted || !options.precision) return precision;
-    refuse_for_memory(needed(wanted), options.memory,
-                      "raise it, or lower the precision to " + std::to_string(precision));
+    throw TooLarge(needed(wanted), options.memory, precision);
   }
-  refuse_for_memory(needed(options.precision.value_or(sketch::DistinctCounter::kMinPrecision)),
-                    options.memory, "raise it");
+  throw TooLarge(needed(options.precision.value_or(sketch::DistinctCounter::kMinPrecision)),
+                 options.memory);
 }
 
 std::vector<GraphDistances::CentralNode> most_central(std::size_t count, const Nodes& nodes,

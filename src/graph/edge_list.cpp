@@ -19,19 +19,15 @@ bool is_missing(Keys keys, std::size_t index) {
   return sketch::key_at(keys, index).type() == Key::Type::kMissing;
 }
 
-std::string in_units(std::size_t bytes) {
-  constexpr std::size_t kMebibyte = 1 << 20;
-  return bytes < 10 * kMebibyte ? std::to_string(bytes) + " bytes"
-                                : std::to_string((bytes + kMebibyte - 1) / kMebibyte) + " MiB";
-}
-
 }  // namespace
 
-void refuse_for_memory(std::size_t needed, std::size_t limit, std::string_view advice) {
-  throw InvalidArgument("the graph needs at least " + in_units(needed) +
-                        ", and the memory limit is " + in_units(limit) + ": " +
-                        std::string(advice));
-}
+TooLarge::TooLarge(std::size_t needed_bytes, std::size_t limit, std::optional<int> fitting)
+    : InvalidArgument("the graph needs at least " + std::to_string(needed_bytes) +
+                      " bytes, and the memory limit is " + std::to_string(limit) +
+                      " bytes: raise it" +
+                      (fitting ? ", or lower the precision to " + std::to_string(*fitting) : "")),
+      needed(needed_bytes),
+      precision(fitting) {}
 
 EdgeList::EdgeList(const GraphOptions& options)
     : options_(options), index_(options.seed, options.central != 0) {
@@ -104,7 +100,7 @@ void EdgeList::keep_within_memory() {
   edges_.erase(std::ranges::unique(edges_).begin(), edges_.end());
   // Without room to spare, the edges would be sorted again for every block.
   const std::size_t with_room = needed(edges_.size() + edges_.size() / 8);
-  if (with_room > options_.memory) refuse_for_memory(with_room, options_.memory, "raise it");
+  if (with_room > options_.memory) throw TooLarge(with_room, options_.memory);
 }
 
 EdgeList::Content EdgeList::take() && { return {std::move(index_).take(), std::move(edges_)}; }

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
-#include <string_view>
+#include <optional>
 
 #include "graph/large_array.hpp"
 #include "graph/node_index.hpp"
@@ -18,8 +18,15 @@ struct Edge {
   friend auto operator<=>(const Edge&, const Edge&) = default;
 };
 
-/// Throws the InvalidArgument for a graph that needs at least `needed` bytes.
-[[noreturn]] void refuse_for_memory(std::size_t needed, std::size_t limit, std::string_view advice);
+class TooLarge : public InvalidArgument {
+ public:
+  TooLarge(std::size_t needed_bytes, std::size_t limit, std::optional<int> fitting = {});
+
+  /// At least.
+  std::size_t needed;
+  /// The highest precision that would fit, if it is known that one does.
+  std::optional<int> precision;
+};
 
 class EdgeList {
  public:
