@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <bit>
+#include <cmath>
 
 #include "graph/parallel.hpp"
 #include "sketch/distinct_estimators.hpp"
@@ -131,7 +132,7 @@ unsigned Balls::threads_for(std::size_t unions) const {
   return std::clamp<std::size_t>(bytes / kBytesPerThread, 1, workers_.size());
 }
 
-double Balls::pairs() const { return static_cast<double>((pairs_ + kOneNode / 2) / kOneNode); }
+double Balls::pairs() const { return std::round(static_cast<double>(pairs_) / kOneNode); }
 
 Balls::Step Balls::grow(const std::function<bool()>& stop) {
   ++radius_;

@@ -1,7 +1,6 @@
 #include "kernels/targets.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "kernels/bits.hpp"
 #include "kernels/counters.hpp"
@@ -131,8 +130,8 @@ void unite_as(CounterArray array, const std::uint32_t* list, std::span<Union> un
 
 template <class Counter>
 Tally tally_as(std::span<const std::uint8_t> counter) {
-  return counter.size() < kLine ? Counter::tally(ShortVector(), counter.data(), counter.size())
-                                : Counter::tally(LineVector(), counter.data(), counter.size());
+  if (counter.size() < kLine) return Counter::tally(ShortVector(), counter.data(), counter.size());
+  return Counter::tally(LineVector(), counter.data(), counter.size());
 }
 
 void unite_counters(CounterArray array, const std::uint32_t* list, std::span<Union> unions) {
