@@ -37,8 +37,8 @@ void add_flags(kernels::Survey& survey, const kernels::Survey& other) {
 /// Ends a chunk with a line feed, and makes every line end one unless quotes may protect it.
 void settle_line_ends(Chunk& chunk, bool keep_returns) {
   std::span<char>& bytes = chunk.bytes;
-  if (bytes.empty()) return;
-  if (bytes.back() == '\r') bytes.back() = '\n';
+  // The whole last run of returns, or the new line feed would pair up with one of them.
+  for (std::size_t at = bytes.size(); at > 0 && bytes[at - 1] == '\r'; --at) bytes[at - 1] = '\n';
   if (keep_returns || !chunk.survey.has_lone_returns) return;
   for (std::size_t at = 0; at + 1 < bytes.size(); ++at) {
     if (bytes[at] == '\r' && bytes[at + 1] != '\n') bytes[at] = '\n';
