@@ -227,7 +227,7 @@ Counter Counter::from_bytes(codec::ByteView bytes, const Options& options) {
   result.add_tokens(image.tokens);
   const int highest = image.registers.empty() ? 0 : std::ranges::max(image.registers);
   if (highest > dialect.max_rank(image.shape)) codec::damaged("a register is out of range");
-  if (highest > 0) result.registers_ = std::move(image.registers);
+  if (!image.registers.empty()) result.registers_ = std::move(image.registers);
   return result;
 }
 

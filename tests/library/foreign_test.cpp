@@ -115,6 +115,15 @@ TEST(Foreign, CountsTheEmptyTextAndMissingKeysAsEachSystemDoes) {
   }
 }
 
+TEST(Foreign, KeepsRegistersThatAreAllZero) {
+  // PostgreSQL's registers ignore the hash of the empty text, which is 0.
+  ForeignHyperLogLog sketch = load(kPostgres, "\\x118b40");
+  sketch.add("");
+  EXPECT_EQ(sketch.to_bytes(), (Bytes{0x13, 0x8B, 0x40}));
+  EXPECT_TRUE(load(kPostgres, sketch.to_bytes()) == sketch);
+  EXPECT_EQ(sketch.estimate(), Estimate{});
+}
+
 TEST(Foreign, TakesViewsOfAnyLengthAsItTakesSingleKeys) {
   std::vector<std::string> texts;
   for (std::size_t size = 0; size < 2500; ++size) texts.emplace_back(size % 70, 'a' + size / 70);
