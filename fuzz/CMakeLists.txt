@@ -1,0 +1,13 @@
+set(targets sketches foreign_sketches formats cells)
+set(libraries weir_jobs)
+
+if(WEIR_FUZZERS)
+  add_custom_target(weir_fuzzers)
+  foreach(target IN LISTS targets)
+    add_executable(fuzz_${target} main.cpp ${target}.cpp)
+    target_compile_definitions(fuzz_${target} PRIVATE WEIR_FUZZ_TARGET=${target})
+    target_link_libraries(fuzz_${target} PRIVATE ${libraries})
+    target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(weir_fuzzers fuzz_${target})
+  endforeach()
+endif()

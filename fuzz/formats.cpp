@@ -1,0 +1,118 @@
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "input/scanner.hpp"
+#include "kernels/dispatch.hpp"
+#include "targets.hpp"
+
+namespace weir::fuzz {
+namespace {
+
+using input::Format;
+
+struct Reading {
+  input::ReadOptions options;
+  std::vector<std::string> fields;
+};
+
+/// The letter 'a' picks the first. Add new ones last, or saved inputs change their meaning.
+Reading reading_for(std::uint8_t letter) {
+  static const std::vector<Reading> kReadings = {
+      {{.format = Format::kLines}, {""}},
+      {{.format = Format::kWords}, {""}},
+      {{.format = Format::kFields}, {"2", "1"}},
+      {{.format = Format::kFields, .delimiter = ':'}, {"3"}},
+      {{.format = Format::kCsv}, {"2"}},
+      {{.format = Format::kCsv}, {"b", "a"}},
+      {{.format = Format::kCsv}, {""}},
+      {{.format = Format::kTsv}, {"1", "3"}},
+      {{.format = Format::kJsonl}, {"a"}},
+      {{.format = Format::kJsonl}, {"b.c", "a", "d.1"}},
+      {{.format = Format::kLog}, {"ip"}},
+      {{.format = Format::kLog}, {"agent", "path", "time", "bytes"}},
+      {{.format = Format::kBaskets}, {""}},
+      {{.fold_case = true, .pairs = true}, {"", ""}},
+      {{.with = "a"}, {""}},
+      {{.edge_list = true}, {"1", "2"}},
+      {{.all_fields = true}, {}},
+      {{}, {"2"}},
+      {{}, {"a"}},
+  };
+  return kReadings[static_cast<std::uint8_t>(letter - 'a') % kReadings.size()];
+}
+
+/// All that a scan delivers and counts.
+struct Transcript {
+  std::vector<std::string> rows;
+  std::array<std::uint64_t, 3> counts{};
+  bool refused = false;
+
+  void print() const {
+    fmt::print(stderr, "refused: {}; records, missing, malformed: {}; rows: {}\n", refused, counts,
+               rows);
+  }
+  friend bool operator==(const Transcript&, const Transcript&) = default;
+};
+
+/// Nothing if the input unpacks to more than is worth reading twice.
+std::optional<Transcript> scan(std::string_view data, const Reading& reading) {
+  constexpr std::size_t kMost = 1 << 17;
+  input::Control control;
+  Transcript transcript;
+  std::size_t size = 0;
+  const auto consume = [&](std::size_t /*worker*/, input::Rows& rows) {
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      std::string& cells = transcript.rows.emplace_back();
+      for (std::size_t n = 0; n < rows.width(); ++n) {
+        const std::string_view cell = rows.column(n)[row];
+        require(rows.may_have_gaps() || !cell.empty(), "a batch without gaps has no empty cell");
+        cells.append(cell).append("\x1F");
+      }
+      size += cells.size();
+    }
+    if (size > kMost) control.stop = true;
+  };
+  input::Stats stats;
+  if (!accepted([&] {
+        const input::Source source({.name = "data", .content = std::string(data)}, control);
+        stats = input::Scanner({source}, reading.options, reading.fields, control).run(consume);
+      })) {
+    return control.stop ? std::nullopt : std::optional(Transcript{.refused = true});
+  }
+  if (stats.partial || stats.records > kMost) return std::nullopt;
+  require(stats.missing + stats.malformed <= stats.records, "each record is counted once");
+  transcript.counts = {stats.records, stats.missing, stats.malformed};
+  std::ranges::sort(transcript.rows);
+  return transcript;
+}
+
+}  // namespace
+
+void formats(codec::ByteView bytes) {
+  if (bytes.size() < 3) return;
+  Reading reading = reading_for(bytes[0]);
+  constexpr std::array kEncodings = {"", "latin1", "shift_jis", "utf-16be"};
+  reading.options.raw = (bytes[1] & 1) != 0;
+  reading.options.no_header = (bytes[1] & 2) != 0;
+  reading.options.strict = (bytes[1] & 4) != 0;
+  reading.options.encoding = kEncodings[bytes[1] >> 6];
+  const std::string_view data = codec::as_text(bytes.subspan(3));
+
+  const std::optional<Transcript> whole = scan(data, reading);
+  if (!whole) return;
+  setenv("WEIR_CHUNK_BYTES", std::to_string(1 + bytes[2] / 2).c_str(), 1);
+  kernels::cap_level(bytes[2] % 2 == 0 ? kernels::Level::kScalar : kernels::Level::kAvx2);
+  const std::optional<Transcript> in_pieces = scan(data, reading);
+  unsetenv("WEIR_CHUNK_BYTES");
+  kernels::cap_level(kernels::supported_level());
+  if (!in_pieces || in_pieces == whole) return;
+  whole->print();
+  in_pieces->print();
+  require(false, "the chunk size and the instruction set do not change what is read");
+}
+
+}  // namespace weir::fuzz
