@@ -22,6 +22,10 @@ include(GNUInstallDirs)
 
 # Contraction into fused multiply-adds would make estimates differ between processors.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off)
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC 12 sees overlaps that cannot happen inside std::string.
+  add_compile_options(-Wno-restrict)
+endif()
 if(WEIR_SANITIZE)
   add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
@@ -57,7 +61,7 @@ add_library(weir_internals INTERFACE)
 target_include_directories(weir_internals INTERFACE src)
 target_link_libraries(weir_internals INTERFACE weir_library)
 
-if(WEIR_PROGRAM AND EXISTS ${PROJECT_SOURCE_DIR}/cmake/Program.cmake)
+if(WEIR_PROGRAM)
   include(cmake/Program.cmake)
 endif()
 macro(weir_subdirectory folder)

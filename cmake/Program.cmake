@@ -1,6 +1,5 @@
 # The input layer, the jobs and the program.
 weir_require_header(BOOST boost/unordered/unordered_flat_map.hpp)
-weir_require_header(CLI11 CLI/CLI.hpp)
 weir_require_library(fmt fmt/core.h)
 weir_require_library(isal isa-l/igzip_lib.h)
 weir_require_library(simdjson simdjson.h)
@@ -17,5 +16,20 @@ target_link_libraries(weir_jobs
 
 weir_sources(program_sources cli)
 add_executable(weir ${program_sources})
-target_include_directories(weir SYSTEM PRIVATE ${CLI11_INCLUDE})
 target_link_libraries(weir PRIVATE weir_jobs)
+
+# The man page and completions come from the program's own tables.
+if(NOT SKBUILD AND NOT CMAKE_CROSSCOMPILING)
+  function(weir_install_generated folder name)
+    install(CODE "
+      execute_process(COMMAND \"$<TARGET_FILE:weir>\" ${ARGN}
+                      OUTPUT_FILE \"${PROJECT_BINARY_DIR}/generated/${name}\" COMMAND_ERROR_IS_FATAL ANY)")
+    install(FILES ${PROJECT_BINARY_DIR}/generated/${name} DESTINATION ${folder})
+  endfunction()
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/generated)
+  install(TARGETS weir)
+  weir_install_generated(${CMAKE_INSTALL_MANDIR}/man1 weir.1 --man)
+  weir_install_generated(${CMAKE_INSTALL_DATADIR}/bash-completion/completions weir "--completion bash")
+  weir_install_generated(${CMAKE_INSTALL_DATADIR}/zsh/site-functions _weir "--completion zsh")
+  weir_install_generated(${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d weir.fish "--completion fish")
+endif()

@@ -1,1 +1,111 @@
-int main(){}
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <new>
+#include <span>
+
+#include "cli/arguments.hpp"
+#include "cli/help.hpp"
+#include "cli/screen.hpp"
+#include "input/errors.hpp"
+#include "jobs/run.hpp"
+#include "weir/version.hpp"
+
+namespace weir::cli {
+namespace {
+
+enum Status { kSuccess = 0, kFailure = 1, kWrongUsage = 2, kSignalled = 128 };
+
+jobs::Control control;
+std::atomic<int> caught_signal = 0;
+
+/// The first Ctrl-C ends the reading; a second one ends the program.
+void stop_at_signals() {
+  struct sigaction action{};
+  action.sa_handler = [](int number) {
+    caught_signal = number;
+    control.stop = true;
+  };
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+  // Both then come back from write() as errors, which can be dealt with.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+int print(std::string text) {
+  Output{std::move(text)}.flush();
+  return kSuccess;
+}
+
+int answer(jobs::Request request) {
+  if (request.inputs.empty() && isatty(STDIN_FILENO) != 0 && !request.read.live) {
+    complain("reading from the terminal; end with Ctrl-D, or name a file");
+  }
+  const bool is_live = request.read.live;
+  Screen screen(request);
+  control.on_progress = [&screen](const input::Progress& progress) {
+    screen.show_progress(progress);
+  };
+  control.on_update = [&screen](const jobs::Report& report) {
+    try {
+      screen.show(report, false);
+    } catch (const input::FileError&) {
+      control.stop = true;  // No one is watching, but the sketch is still to be saved.
+    }
+  };
+  stop_at_signals();
+  const jobs::Report report = jobs::run(std::move(request), control);
+  screen.show(report, true);
+  return report.input.partial && !is_live ? kSignalled + caught_signal : kSuccess;
+}
+
+int dispatch(std::span<char*> words) {
+  if (words.empty()) {
+    std::fputs(general_help().c_str(), stderr);
+    return kWrongUsage;
+  }
+  const std::string_view first = words[0];
+  const std::string_view second = words.size() > 1 ? words[1] : "";
+  if (first == "--help" || first == "-h" || first == "help") {
+    return print(second.empty() ? general_help() : command_help(jobs::find_command(second)));
+  }
+  if (first == "--version" || first == "-V") {
+    return print(fmt::format("weir {} ({})\n", version(), instruction_set()));
+  }
+  if (first == "--man") return print(man_page());
+  if (first == "--completion") return print(completion_script(second));
+  Arguments arguments = parse_arguments(words);
+  if (arguments.wants_help) return print(command_help(jobs::find_command(first)));
+  return answer(std::move(arguments.request));
+}
+
+int run_program(std::span<char*> words) {
+  try {
+    return dispatch(words);
+  } catch (const InvalidArgument& error) {
+    complain(error.what());
+    return kWrongUsage;
+  } catch (const input::FileError& error) {
+    // The reader has had enough, as in `weir top log | head`.
+    if (error.number() == EPIPE) return kSuccess;
+    complain(error.what());
+  } catch (const std::bad_alloc&) {
+    std::fputs("weir: out of memory: the system has less than --memory allows\n", stderr);
+  } catch (const std::exception& error) {
+    complain(error.what());
+  }
+  return kFailure;
+}
+
+}  // namespace
+}  // namespace weir::cli
+
+// NOLINTNEXTLINE(bugprone-exception-escape): only if a message cannot be allocated
+int main(int count, char** words) {
+  return weir::cli::run_program(std::span(words, count).subspan(count == 0 ? 0 : 1));
+}

@@ -20,7 +20,8 @@ struct Signature {
 };
 
 constexpr std::string_view kExport = "export it as CSV";
-constexpr std::string_view kFrame = "read it into a data frame for weir's Python package, or export it as CSV";
+constexpr std::string_view kFrame =
+    "read it into a data frame for weir's Python package, or export it as CSV";
 constexpr std::string_view kText = "weir reads text, such as logs, CSV and JSON Lines";
 
 constexpr std::array kSignatures{
@@ -38,7 +39,8 @@ constexpr std::array kSignatures{
     Signature{"7z\xBC\xAF", "a 7-Zip archive", "pipe it through 7z x -so"},
     Signature{"ustar", "a tar archive", "pipe it through tar -xOf", 257},
     Signature{"\x1F\x8B", "compressed twice", "pipe it through gzip -dc"},
-    Signature{"\x89WER", "a saved sketch, where data is needed", "decompress it if it is compressed"},
+    Signature{"\x89WER", "a saved sketch, where data is needed",
+              "decompress it if it is compressed"},
     Signature{"%PDF-", "a PDF document", "pipe its text in, for instance from pdftotext"},
     Signature{"\x89PNG", "a PNG image", kText},
     Signature{"\xFF\xD8\xFF", "a JPEG image", kText},

@@ -41,7 +41,7 @@ std::string_view ByteStream::peek(std::size_t size, bool or_line) {
 
 RawBytes::RawBytes(std::string name, int descriptor, const Control& control)
     : name_(std::move(name)), control_(control), descriptor_(descriptor) {
-  struct stat status {};
+  struct stat status{};
   if (fstat(descriptor, &status) != 0) return;
   // Files that the kernel makes up as they are read have a false size, and no blocks.
   constexpr off_t kPage = 4096;

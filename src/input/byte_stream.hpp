@@ -54,6 +54,7 @@ class RawBytes final : public ByteStream {
 
   /// For a regular file: its size when it was opened. Bytes appended since are not read.
   [[nodiscard]] std::optional<std::uint64_t> size() const { return size_; }
+  void set_size(std::uint64_t size) { size_ = size; }
   /// Fills `out`, on any thread; throws if the file has shrunk.
   void read_at(std::uint64_t offset, std::span<char> out);
   [[nodiscard]] std::uint64_t bytes_read() const { return read_.load(std::memory_order_relaxed); }

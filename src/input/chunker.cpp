@@ -175,8 +175,9 @@ void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
     block.cut = block.assumed_end + buffer.marks.complete;
   } else if (block.survey.line_ends != 0) {
     const std::size_t known = text.size() - (text.back() == '\r' ? 1 : 0);
-    block.cut = (block.survey.has_lone_returns ? text.find_last_of("\r\n", known - 1)
-                                               : text.rfind('\n')) + 1;
+    block.cut =
+        (block.survey.has_lone_returns ? text.find_last_of("\r\n", known - 1) : text.rfind('\n')) +
+        1;
   } else if (cutting_.at_spaces && text.find(' ') != std::string_view::npos) {
     block.cut = text.rfind(' ') + 1;
   }

@@ -42,7 +42,7 @@ std::size_t CsvRow::filled() const {
 }
 
 std::vector<CsvRow> read_rows(std::string_view text, char delimiter, std::size_t most, bool raw) {
-  std::string padded = " ";
+  std::string padded(1, ' ');
   padded += text;
   if (!text.ends_with('\n')) padded += '\n';
   const std::size_t size = padded.size() - 1;

@@ -20,7 +20,8 @@ struct CellRules {
 };
 
 /// The content of what stands between two separators; nothing if its quotes are misplaced.
-std::optional<std::string_view> read_cell(std::string_view written, CellRules rules, Arena& scratch);
+std::optional<std::string_view> read_cell(std::string_view written, CellRules rules,
+                                          Arena& scratch);
 
 struct CsvRow {
   std::vector<std::string> cells;

@@ -94,7 +94,8 @@ class Gzip final : public Decoder {
     state_.next_out = reinterpret_cast<std::uint8_t*>(out.data());
     state_.avail_out = out.size();
     const int result = isal_inflate(&state_);
-    if (result == ISAL_INCORRECT_CHECKSUM) refuse("the gzip data is damaged: its checksum is wrong");
+    if (result == ISAL_INCORRECT_CHECKSUM)
+      refuse("the gzip data is damaged: its checksum is wrong");
     if (result != ISAL_DECOMP_OK) refuse("the gzip data is damaged");
     in = in.last(state_.avail_in);
     out = out.last(state_.avail_out);
@@ -171,8 +172,9 @@ class Transcoder final : public Decoder {
         encoding_(std::move(encoding)),
         state_(iconv_open("UTF-8", encoding_.c_str())) {
     if (reinterpret_cast<std::intptr_t>(state_) == -1) {
-      throw InvalidArgument(fmt::format(
-          "--encoding {} is not known; try cp1252, latin1 or utf-16le, or see iconv -l", encoding_));
+      throw InvalidArgument(
+          fmt::format("--encoding {} is not known; try cp1252, latin1 or utf-16le, or see iconv -l",
+                      encoding_));
     }
   }
   ~Transcoder() override { iconv_close(state_); }
@@ -195,7 +197,8 @@ class Transcoder final : public Decoder {
   }
 
   void finish(std::span<const char> left) override {
-    if (!left.empty()) refuse(fmt::format("the text is truncated within a {} character", encoding_));
+    if (!left.empty())
+      refuse(fmt::format("the text is truncated within a {} character", encoding_));
   }
 
   std::string encoding_;
@@ -221,7 +224,8 @@ StreamPointer transcoded(StreamPointer stream, const std::string& name, std::str
   // A mark outranks the flag, so that one run can mix marked files with those of a code page.
   const std::string_view head = stream->peek(4, true);
   if (head.starts_with("\xEF\xBB\xBF")) return stream;
-  if (head.starts_with("\xFF\xFE")) encoding = head.starts_with("\xFF\xFE\0\0"sv) ? "UTF-32LE" : "UTF-16LE";
+  if (head.starts_with("\xFF\xFE"))
+    encoding = head.starts_with("\xFF\xFE\0\0"sv) ? "UTF-32LE" : "UTF-16LE";
   if (head.starts_with("\xFE\xFF")) encoding = "UTF-16BE";
   if (head.starts_with("\0\0\xFE\xFF"sv)) encoding = "UTF-32BE";
   // Python's spellings, which iconv lacks.

@@ -27,7 +27,8 @@ std::optional<char> take_sep_line(std::string_view& sample) {
   std::string_view line = take_line(rest);
   if (line.starts_with('"')) line.remove_prefix(1);
   if (line.size() < 5 || (!line.starts_with("sep=") && !line.starts_with("SEP="))) return {};
-  if (line.find_first_not_of(std::string{line[4], '"', ' '}, 5) != std::string_view::npos) return {};
+  if (line.find_first_not_of(std::string{line[4], '"', ' '}, 5) != std::string_view::npos)
+    return {};
   sample = rest;
   return line[4];
 }
@@ -171,11 +172,12 @@ void take_header(const CsvRow& row, Dialect& dialect) {
 
 bool has_edge_names(const CsvRow& row) {
   static const std::vector<std::string> kNames{
-      "source", "target",  "src",      "dst",      "dest",       "destination", "from",
-      "to",     "node1",   "node2",    "node_1",   "node_2",     "id1",         "id2",
-      "id_1",   "id_2",    "fromnode", "tonode",   "fromnodeid", "tonodeid",    "source_id",
-      "target_id", "from_id", "to_id", "follower", "followee",   "head",        "tail"};
-  return row.cells.size() >= 2 && find_name(kNames, row.cells[0]) && find_name(kNames, row.cells[1]);
+      "source",    "target",  "src",      "dst",      "dest",       "destination", "from",
+      "to",        "node1",   "node2",    "node_1",   "node_2",     "id1",         "id2",
+      "id_1",      "id_2",    "fromnode", "tonode",   "fromnodeid", "tonodeid",    "source_id",
+      "target_id", "from_id", "to_id",    "follower", "followee",   "head",        "tail"};
+  return row.cells.size() >= 2 && find_name(kNames, row.cells[0]) &&
+         find_name(kNames, row.cells[1]);
 }
 
 }  // namespace
@@ -216,8 +218,8 @@ Dialect find_dialect(std::string_view sample, const ReadOptions& options,
   const bool is_wordy = words_of(take_line(first_line)).size() >= 2 * rows[0].cells.size();
   const FirstRow judged = options.no_header ? FirstRow::kData : judge_first_row(rows);
   const bool is_regular = std::ranges::count_if(rows, [&](const CsvRow& row) {
-    return row.filled() == 0 || row.cells.size() == rows[0].cells.size();
-  }) >= 0.8 * rows.size();
+                            return row.filled() == 0 || row.cells.size() == rows[0].cells.size();
+                          }) >= 0.8 * rows.size();
   dialect.is_evident = given || table.named_row ||
                        (rows[0].cells.size() > 1 && (is_regular || table.regularity >= 0.8) &&
                         (table.delimiter == '\t' || !is_wordy || judged == FirstRow::kHeader));
@@ -260,14 +262,15 @@ Dialect find_edges_dialect(std::string_view sample, const ReadOptions& options,
   }
 
   Dialect dialect{.delimiter = options.delimiter.value_or(declared.value_or(0)),
- .preamble = declaration};
+                  .preamble = declaration};
   for (const char delimiter : kDelimiters) {
     const auto separates = [delimiter](const auto& line) {
       return trim(line.first).find(delimiter) != std::string_view::npos;
     };
     // Numbers that have a comma only in a later column are still separated by blanks.
     const auto is_plain = [delimiter](const auto& line) {
-      const std::vector<std::string> words = words_of(line.first.substr(0, line.first.find(delimiter)));
+      const std::vector<std::string> words =
+          words_of(line.first.substr(0, line.first.find(delimiter)));
       return words.size() >= 2 && field_number(words[0]) && field_number(words[1]);
     };
     if (dialect.delimiter == 0 && std::ranges::count_if(lines, separates) > 0.5 * lines.size() &&

@@ -178,7 +178,8 @@ class Detective {
   }
 
   void refuse_json_document() const {
-    std::string_view lines = sample_.substr(std::min(sample_.find_first_not_of(" \t\r\n"), sample_.size()));
+    std::string_view lines =
+        sample_.substr(std::min(sample_.find_first_not_of(" \t\r\n"), sample_.size()));
     const std::string_view first = trim(take_line(lines));
     const bool is_list = first.starts_with('[') && is_json_object(trim(first.substr(1)));
     if (first == "{" || first == "[" || (is_list && (first_name_ || !has_choice_))) {

@@ -92,10 +92,10 @@ void Ledger::audit() const {
   const std::scoped_lock lock(mutex_);
   for (const Account& account : accounts_) {
     if (2 * account.malformed <= account.records) continue;
-    throw InputError(fmt::format("{}; most of this input is malformed ({} of {} records), so check "
-                                 "--format and the fields",
-                                 describe(*account.first_fault), account.malformed,
-                                 account.records));
+    throw InputError(
+        fmt::format("{}; most of this input is malformed ({} of {} records), so check "
+                    "--format and the fields",
+                    describe(*account.first_fault), account.malformed, account.records));
   }
   for (std::size_t n = 0; n < fields_.size(); ++n) {
     if (!met_[n] && !complaints_[n].empty()) throw InvalidArgument(complaints_[n]);

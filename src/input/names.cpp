@@ -92,7 +92,8 @@ std::optional<std::string> nearest(std::span<const std::string> names, std::stri
   for (const std::string& name : names) {
     const std::string candidate = comparable(name.substr(0, kLongest));
     std::size_t distance = edit_distance(wanted, candidate);
-    if (candidate.find(wanted) != std::string::npos) distance = std::min(distance, wanted.size() / 2);
+    if (candidate.find(wanted) != std::string::npos)
+      distance = std::min(distance, wanted.size() / 2);
     if (distance < least) {
       least = distance;
       best = name;

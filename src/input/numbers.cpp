@@ -72,8 +72,8 @@ std::string_view take_digits(std::string_view& text) {
 /// Takes a separator of thousands, if a digit follows it.
 bool take_separator(std::string_view& text, char decimal_mark) {
   const std::string_view other_mark = decimal_mark == ',' ? "." : ",";
-  for (const std::string_view separator :
-       std::initializer_list<std::string_view>{other_mark, " ", "'", "\u00A0", "\u202F", "\u2019"}) {
+  for (const std::string_view separator : std::initializer_list<std::string_view>{
+           other_mark, " ", "'", "\u00A0", "\u202F", "\u2019"}) {
     if (text.starts_with(separator) && text.size() > separator.size() &&
         is_digit(text[separator.size()])) {
       return take(text, separator);
@@ -102,11 +102,11 @@ Problem read_decimal(std::string_view text, char decimal_mark, Decimal& number) 
   const bool looks_numeric = text.find_first_not_of("0123456789+-.,eE '") == std::string_view::npos;
   const bool has_comma = text.find(',') != std::string_view::npos;
   const bool has_digit = std::ranges::any_of(text, is_digit);
-  const Problem refusal = !has_digit                              ? kNotANumber
-                          : !looks_numeric                        ? kHasUnit
-                          : has_comma && decimal_mark == 0        ? kHasComma
-                          : has_comma || decimal_mark == ','      ? kBadGroups
-                                                                  : kNotANumber;
+  const Problem refusal = !has_digit                         ? kNotANumber
+                          : !looks_numeric                   ? kHasUnit
+                          : has_comma && decimal_mark == 0   ? kHasComma
+                          : has_comma || decimal_mark == ',' ? kBadGroups
+                                                             : kNotANumber;
   if (has_comma && decimal_mark == 0) return refusal;
 
   number.negative = take(text, "-") || take(text, "\u2212");
@@ -259,7 +259,8 @@ Parsed<std::int64_t> NumberReader::scaled(std::string_view text, int decimals) c
   const Problem problem = read_decimal(text, decimal_mark_, number);
   if (problem.verdict != Verdict::kValue) return problem;
   if (number.exponent + decimals < 0) {
-    return Problem{Verdict::kFatal, "has more decimals than weights are kept with: raise --decimals"};
+    return Problem{Verdict::kFatal,
+                   "has more decimals than weights are kept with: raise --decimals"};
   }
   const std::optional<std::uint64_t> magnitude = number.whole(decimals);
   if (!magnitude || *magnitude >> 63 != 0) {

@@ -22,7 +22,8 @@ class RowWriter {
   /// Starts on another input. A table of many columns gets shorter batches.
   void reset(std::size_t width, std::vector<std::string> names = {}) {
     constexpr std::size_t kCells = 64 * Rows::kMaxSize;
-    capacity_ = std::clamp<std::size_t>(kCells / std::max<std::size_t>(width, 1), 1, Rows::kMaxSize);
+    capacity_ =
+        std::clamp<std::size_t>(kCells / std::max<std::size_t>(width, 1), 1, Rows::kMaxSize);
     rows_.columns_.resize(width);
     for (auto& cells : rows_.columns_) cells.resize(capacity_);
     rows_.places_.resize(capacity_);

@@ -55,7 +55,7 @@ class Rows {
 
   [[nodiscard]] std::uintptr_t place(std::size_t row) const {
     return placed_by_first_column_ ? reinterpret_cast<std::uintptr_t>(columns_[0][row].data())
-                           : places_[row];
+                                   : places_[row];
   }
 
   std::vector<std::vector<std::string_view>> columns_;

@@ -30,7 +30,8 @@ struct Plan {
 
   void prepare(RowWriter& out, const Reader& reader) const {
     const Layout& layout = reader.layout();
-    out.reset(layout.columns.size(), options.all_fields ? layout.names : std::vector<std::string>());
+    out.reset(layout.columns.size(),
+              options.all_fields ? layout.names : std::vector<std::string>());
   }
 };
 

@@ -45,9 +45,11 @@ std::shared_ptr<RawBytes> Source::open() const {
       is_standard_input_ ? STDIN_FILENO : ::open(name().c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   if (descriptor < 0) throw FileError("open", name(), errno);
   auto bytes = std::make_shared<RawBytes>(name(), descriptor, *control_);
-  struct stat status {};
+  struct stat status{};
   if (fstat(descriptor, &status) != 0) throw FileError("read", name(), errno);
   if (S_ISDIR(status.st_mode)) throw FileError("read", name(), EISDIR);
+  // Every pass reads the same bytes of a growing log.
+  if (size_) bytes->set_size(*size_);
   return bytes;
 }
 

@@ -28,7 +28,8 @@ class Table {
 
   virtual ~Table() = default;
   [[nodiscard]] virtual std::vector<std::string> fields() const = 0;
-  /// Starts at the first row, with these positions in fields(). May be called again for another pass.
+  /// Starts at the first row, with these positions in fields(). May be called again for another
+  /// pass.
   virtual void start(std::span<const std::size_t> chosen) = 0;
   /// Null at the end. Called on any thread, by one at a time.
   virtual std::unique_ptr<Piece> next() = 0;

@@ -29,7 +29,8 @@ class TableReader final : public Reader {
         throw InvalidArgument(fmt::format("choose a field of {}. Its fields are: {}", source.name(),
                                           list_names(layout_.names)));
       }
-      layout_.columns.push_back(field.empty() ? 0 : find_field(layout_.names, field, source.name()));
+      layout_.columns.push_back(field.empty() ? 0
+                                              : find_field(layout_.names, field, source.name()));
     }
     table_.start(layout_.columns);
   }

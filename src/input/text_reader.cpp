@@ -21,7 +21,8 @@ std::string_view sample_of(ByteStream& stream, bool live) {
     const std::string_view text = stream.peek(size, live);
     if (stream.peeked_to_end()) return text;
     const std::string_view lines = text.substr(0, text.find_last_of("\r\n") + 1);
-    const bool is_enough = !lines.empty() && (size >= 1 << 20 || count_line_ends(lines) >= kEnoughLines);
+    const bool is_enough =
+        !lines.empty() && (size >= 1 << 20 || count_line_ends(lines) >= kEnoughLines);
     if (is_enough || text.size() < size) return lines;
     // The chunker will refuse the line, or cut it between words.
     if (size >= kMaxRecordBytes / 4) return text;

@@ -18,8 +18,6 @@ constexpr Problem kImpossible{Verdict::kMalformed, "is not a real date and time"
 constexpr Problem kAmbiguous{Verdict::kFatal,
                              "may have the day or the month first: say which with --date-format, "
                              "such as '%d/%m/%Y' or '%m/%d/%Y %H:%M'"};
-constexpr std::int64_t kFirstSecond = -62'135'596'800;
-constexpr std::int64_t kLastSecond = 253'402'300'799;
 
 struct Moment {
   Date date{1970, 1, 1};

@@ -12,6 +12,8 @@ namespace weir::input {
 
 inline constexpr std::int64_t kMicrosPerSecond = 1'000'000;
 inline constexpr std::int64_t kSecondsPerDay = 86'400;
+inline constexpr std::int64_t kFirstSecond = -62'135'596'800;
+inline constexpr std::int64_t kLastSecond = 253'402'300'799;
 
 constexpr std::int64_t floor_divide(std::int64_t value, std::int64_t divisor) {
   return value / divisor - (value % divisor < 0 ? 1 : 0);

@@ -29,9 +29,10 @@ bool is_stable(std::int32_t point) {
                                                                 {0xAC00, 0xD7A3},
                                                                 {0xFF00, 0xFFEF},
                                                                 {0x1F000, 0x1FAFF}}};
-  return point < 0x300 || std::ranges::any_of(kRanges, [point](const auto& range) {
-           return point >= range[0] && point <= range[1];
-         });
+  return point < 0x300 ||
+         std::ranges::any_of(
+             kRanges,
+             [point](const auto& range) { return point >= range[0] && point <= range[1]; });
 }
 
 void append_mapped(std::string_view valid, int options, std::string& out) {

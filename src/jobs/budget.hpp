@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace weir::jobs {
 
@@ -26,6 +27,18 @@ class Budget {
  private:
   std::uint64_t limit_;
   std::atomic<std::int64_t> used_ = 0;
+};
+
+/// Keeps a budget in step with something that grows and shrinks.
+class Meter {
+ public:
+  void set(Budget& budget, std::size_t bytes, std::string_view what) {
+    const auto now = static_cast<std::int64_t>(bytes);
+    budget.charge(now - std::exchange(charged_, now), what);
+  }
+
+ private:
+  std::int64_t charged_ = 0;
 };
 
 }  // namespace weir::jobs

@@ -9,11 +9,20 @@
 namespace weir::jobs {
 
 struct Grouping {
+  static constexpr std::size_t kMaxParts = 255;
+
   /// The number of --by fields.
   std::size_t parts = 0;
   std::optional<Period> every;
 
   [[nodiscard]] bool any() const { return parts != 0 || every.has_value(); }
 };
+
+struct Inputs;
+struct Request;
+
+/// From the flags and the saved inputs; throws if they disagree. Saved periods may be joined into
+/// longer ones.
+Grouping settle_grouping(const Request& request, const Inputs& inputs);
 
 }  // namespace weir::jobs

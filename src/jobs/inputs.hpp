@@ -29,10 +29,15 @@ struct Saved {
   [[nodiscard]] codec::ByteView model() const { return grouping.any() ? blank : bytes; }
 };
 
+/// Fills in what the bytes of one of weir's own sketches say of it.
+void read_header(Saved& saved);
+
 /// Runs `action`, and puts the name of a file before the message of a FormatError or mismatch.
 void naming(const std::string& name, const std::function<void()>& action);
 
 struct Inputs {
+  Inputs() = default;
+  /// Standard input if there are none.
   Inputs(Context& context, std::span<const input::Input> inputs);
 
   std::vector<Saved> saved;

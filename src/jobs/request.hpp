@@ -10,6 +10,7 @@
 #include "input/options.hpp"
 #include "input/table.hpp"
 #include "jobs/period.hpp"
+#include "weir/error.hpp"
 
 namespace weir::jobs {
 

@@ -36,6 +36,8 @@ struct Command {
 };
 
 std::span<const Command> commands();
+/// Throws InvalidArgument.
+const Command& find_command(std::string_view name);
 
 /// Throws InvalidArgument for wrong usage, and other Errors for failures.
 Report run(Request request, Control& control);

@@ -9,8 +9,13 @@
 
 namespace weir::jobs {
 
+/// False, with errno set, on failure.
+bool write_all(int descriptor, codec::ByteView bytes);
+
 /// Throws now what would otherwise be found only after all the reading.
 void check_savable(const Request& request);
+void refuse_to_overwrite(const Request& request, const input::Input& data);
+/// Devices, pipes and "-", which is standard output, are simply written to.
 void write_atomically(const std::string& path, codec::ByteView bytes);
 
 /// Does what --save and Request::keep_sketch ask, if either does. Returns the bytes to keep.

@@ -86,8 +86,8 @@ void mark_csv(std::string_view text, char delimiter, CsvMarks& marks) {
     const std::uint64_t may_open = (edges | closing) << 1 | after_edge | after_closing;
     const std::uint64_t may_close = mask_equal(bytes + 1, '"', delimiter, '\n', '\r');
     if (HWY_UNLIKELY(((quotes & inside & ~may_open) | (closing & ~may_close)) != 0)) {
-      quotes = real_quotes(text, delimiter, at, quotes, state != 0, after_closing != 0,
-                           marks.faults);
+      quotes =
+          real_quotes(text, delimiter, at, quotes, state != 0, after_closing != 0, marks.faults);
       inside = running_parity(quotes) ^ state;
     }
     separators[at / 64] = delimiters & ~inside;

@@ -89,7 +89,8 @@ HWY_INLINE void select_with(std::span<const std::string_view> lines, Gaps gaps, 
         std::min(line.size(), find_bit(FieldStarts<Gaps>{gaps, line.data()}, index, line.size()));
     std::size_t end = start;
     std::uint64_t bits = gaps(line.data() + end);
-    while (HWY_UNLIKELY(bits == 0) && end + 64 < line.size()) bits = gaps(line.data() + (end += 64));
+    while (HWY_UNLIKELY(bits == 0) && end + 64 < line.size())
+      bits = gaps(line.data() + (end += 64));
     end = std::min(line.size(), end + std::countr_zero(bits));
     *out++ = {line.data() + start, end - start};
   }

@@ -1,0 +1,154 @@
+#include "cli/output.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "cli/text.hpp"
+#include "input/errors.hpp"
+#include "jobs/parts.hpp"
+#include "jobs/save.hpp"
+
+namespace weir::cli {
+namespace {
+
+using jobs::Table;
+using jobs::Value;
+using Type = Value::Type;
+
+void append_json_rows(const Table& table, Output& out);
+
+void append_json(const Value& value, Output& out) {
+  std::string& text = out.text;
+  if (value.type() == Type::kNull ||
+      (value.type() == Type::kReal && !std::isfinite(value.number()))) {
+    text += "null";
+  } else if (value.is_number()) {
+    append_number(value, text);
+  } else if (value.type() == Type::kText) {
+    append_json_string(value.text(), text);
+  } else if (value.type() == Type::kParts) {
+    text += '[';
+    for (const std::string_view part : jobs::split_parts(value.text())) {
+      if (text.back() != '[') text += ", ";
+      append_json_string(part, text);
+    }
+    text += ']';
+  } else if (value.type() == Type::kTable) {
+    append_json_rows(value.table(), out);
+  } else {
+    text += flattened(value, false);
+  }
+}
+
+void append_json_object(const Table& table, std::size_t row, Output& out) {
+  out.text += '{';
+  for (std::size_t n = 0; n < table.width(); ++n) {
+    out.text.append(n == 0 ? "\"" : ", \"").append(table.columns()[n]).append("\": ");
+    append_json(table.row(row)[n], out);
+  }
+  out.text += '}';
+}
+
+void append_json_rows(const Table& table, Output& out) {
+  out.text += '[';
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    if (row != 0) out.text += ", ";
+    append_json_object(table, row, out);
+    out.flush_if_full();
+  }
+  out.text += ']';
+}
+
+struct Separated {
+  char separator;
+  void (*append_cell)(std::string_view, std::string&);
+
+  /// Each part of a composite key is a cell of its own. Every cell is followed by the separator.
+  void append(const Value& value, std::string& out) const {
+    if (value.type() == Type::kParts) {
+      for (const std::string_view part : jobs::split_parts(value.text())) append(part, out);
+      return;
+    }
+    if (value.is_number()) {
+      append_number(value, out);
+    } else if (value.type() == Type::kText) {
+      append_cell(value.text(), out);
+    } else {
+      append_cell(flattened(value, false), out);
+    }
+    out += separator;
+  }
+
+  void write_rows(const Table& table, std::span<const std::size_t> columns, Output& out) const {
+    for (std::size_t row = 0; row < table.size(); ++row) {
+      for (const std::size_t column : columns) append(table.row(row)[column], out.text);
+      out.text.back() = '\n';
+      out.flush_if_full();
+    }
+  }
+};
+
+constexpr Separated kTabs{'\t', append_tsv_cell};
+constexpr Separated kCommas{',', append_csv_cell};
+
+}  // namespace
+
+void Output::flush() {
+  const bool is_written = jobs::write_all(STDOUT_FILENO, codec::as_bytes(text));
+  text.clear();
+  if (!is_written) throw input::FileError("write to", "standard output", errno);
+}
+
+void write_json(const jobs::Report& report, Output& out) {
+  Table input;
+  input.set("records", report.input.records);
+  input.set("missing", report.input.missing);
+  input.set("malformed", report.input.malformed);
+  out.text += "{\"rows\": ";
+  append_json_rows(report.rows, out);
+  out.text += ", \"summary\": ";
+  append_json_object(report.summary, 0, out);
+  out.text += ", \"input\": ";
+  append_json_object(input, 0, out);
+  out.text += "}\n";
+}
+
+void write_tsv(const jobs::Report& report, Output& out) {
+  const std::optional<std::size_t> estimate = report.rows.find("estimate");
+  if (!estimate) {
+    for (const std::string& name : report.summary.columns()) {
+      kTabs.append(name, out.text);
+      kTabs.append(report.summary.get(name), out.text);
+      out.text.back() = '\n';
+    }
+    return;
+  }
+  std::vector<std::size_t> columns{*estimate};
+  for (std::size_t n = 0; n < report.rows.width(); ++n) {
+    if (n < *estimate || n > *estimate + 2) columns.push_back(n);
+  }
+  kTabs.write_rows(report.rows, columns, out);
+}
+
+void write_csv(const jobs::Report& report, Output& out) {
+  const Table& table = report.rows.width() != 0 ? report.rows : report.summary;
+  for (std::size_t n = 0; n < table.width(); ++n) {
+    const Value first = table.size() != 0 ? table.row(0)[n] : Value();
+    const std::size_t parts =
+        first.type() == Type::kParts ? jobs::split_parts(first.text()).size() : 0;
+    if (parts == 0) kCommas.append(table.columns()[n], out.text);
+    for (std::size_t part = 1; part <= parts; ++part) {
+      kCommas.append(table.columns()[n] + '_' + std::to_string(part), out.text);
+    }
+  }
+  out.text.back() = '\n';
+  std::vector<std::size_t> columns(table.width());
+  std::iota(columns.begin(), columns.end(), 0);
+  kCommas.write_rows(table, columns, out);
+}
+
+}  // namespace weir::cli

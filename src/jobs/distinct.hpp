@@ -1,0 +1,24 @@
+// How many different keys?
+#pragma once
+
+#include "jobs/tally.hpp"
+#include "sketch/distinct_counter.hpp"
+
+namespace weir::jobs {
+
+class DistinctAccumulator final : public Holding<DistinctAccumulator, sketch::DistinctCounter> {
+ public:
+  using Holding::Holding;
+
+  /// With the parameters of the flags, or else of the saved inputs, which include `others`.
+  static DistinctAccumulator blank(const Request& request, Tally& tally,
+                                   std::span<const Saved> others = {});
+
+  void add(const Records& records) override { sketch.add(records.keys()); }
+  /// An UltraLogLog becomes a HyperLogLog if that is what is held.
+  void merge_saved(codec::ByteView bytes) override;
+};
+
+Report distinct(Context& context);
+
+}  // namespace weir::jobs

@@ -1,0 +1,157 @@
+#include "jobs/profile.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <set>
+
+#include "input/errors.hpp"
+#include "input/unicode.hpp"
+#include "jobs/inputs.hpp"
+#include "jobs/key_maker.hpp"
+#include "jobs/live.hpp"
+#include "jobs/range/field_quantiles.hpp"
+#include "jobs/top.hpp"
+#include "sketch/distinct_counter.hpp"
+
+namespace weir::jobs {
+namespace {
+
+constexpr std::uint64_t kDefaultTop = 3;
+
+struct FieldProfile {
+  explicit FieldProfile(const Request& request)
+      : distinct(codec::Kind::kHyperLogLog,
+                 {.precision = request.precision.value_or(16), .seed = request.seed.value_or(0)}),
+        top(std::max<std::size_t>(1024, 16 * request.limit.value_or(kDefaultTop)), {4096, 2},
+            request.seed.value_or(0), {}),
+        quantiles(request.decimal_mark) {}
+
+  void merge(const FieldProfile& other) {
+    distinct.merge(other.distinct);
+    top.merge(other.top);
+    quantiles.merge(other.quantiles);
+    position = std::min(position, other.position);
+  }
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return distinct.memory_bytes() + top.memory_bytes() + quantiles.memory_bytes();
+  }
+
+  sketch::DistinctCounter distinct;
+  sketch::HitterCounter top;
+  FieldQuantiles quantiles;
+  /// The leftmost place that the field has in any input.
+  std::size_t position = std::string::npos;
+  Meter meter;
+};
+
+/// One thread's profiles, by name, since inputs may differ in their fields.
+class TableProfile {
+ public:
+  void add(input::Rows& rows, Context& context) {
+    const Request& request = context.request;
+    rows_ += rows.size();
+    for (std::size_t column = 0; column < rows.width(); ++column) {
+      FieldProfile& field = field_at(
+          column, request.fields.empty() ? rows.name(column) : request.fields[column], request);
+      present_.clear();
+      for (const std::string_view cell : rows.column(column)) {
+        if (cell.empty()) continue;
+        present_.push_back(request.read.fold_case ? input::fold_case(cell, rows.scratch()) : cell);
+      }
+      field.distinct.add(present_);
+      field.top.add(present_);
+      field.quantiles.add(present_);
+      field.meter.set(context.budget, field.memory_bytes(), "the sketches of the fields");
+    }
+  }
+
+  void merge(const TableProfile& other, const Request& request) {
+    rows_ += other.rows_;
+    for (const auto& [name, field] : other.fields_) {
+      fields_.try_emplace(name, request).first->second.merge(field);
+    }
+  }
+
+  [[nodiscard]] Report report(const Request& request) const {
+    Report report{
+        .rows = Table({"field", "estimate", "lower", "upper", "missing", "top", "quantiles"}),
+        .quantity = "distinct"};
+    std::vector<const Fields::value_type*> ordered;
+    for (const auto& entry : fields_) ordered.push_back(&entry);
+    std::ranges::stable_sort(ordered, {}, [](const auto* entry) { return entry->second.position; });
+    for (const auto* entry : ordered) {
+      const auto& [name, field] = *entry;
+      const auto [estimate, lower, upper] = field.distinct.estimate(request.confidence);
+      Table top({"key", "estimate", "lower", "upper"});
+      for (const auto& [key, count] : field.top.top(request.limit.value_or(kDefaultTop)).rows) {
+        add_count_row(top, view_of(key), count, {});
+      }
+      report.rows.add_row({name, Value::rounded(estimate), Value::rounded(std::floor(lower)),
+                           Value::rounded(std::ceil(upper)), rows_ - field.top.total(),
+                           report.rows.adopt(std::move(top)),
+                           report.rows.adopt(field.quantiles.rows())});
+      if (field.quantiles.is_ambiguous()) {
+        report.note(
+            fmt::format("the numbers of {} have commas: --decimal-mark says how to read them",
+                        input::quoted(name)));
+      }
+    }
+    report.summary.set("fields", fields_.size());
+    report.summary.set("confidence", request.confidence);
+    return report;
+  }
+
+ private:
+  using Fields = std::map<std::string, FieldProfile>;
+
+  FieldProfile& field_at(std::size_t column, const std::string& name, const Request& request) {
+    if (column == 0) taken_.clear();
+    // The second of two columns with one name is told apart by its number.
+    auto entry = fields_.try_emplace(name, request).first;
+    if (!taken_.insert(&entry->second).second) {
+      entry = fields_.try_emplace(fmt::format("{} ({})", name, column + 1), request).first;
+    }
+    entry->second.position = std::min(entry->second.position, column);
+    return entry->second;
+  }
+
+  Fields fields_;
+  std::int64_t rows_ = 0;
+  std::set<const FieldProfile*> taken_;
+  std::vector<std::string_view> present_;
+};
+
+}  // namespace
+
+Report profile(Context& context) {
+  const Request& request = context.request;
+  Inputs inputs(context, request.inputs);
+  if (!inputs.saved.empty()) {
+    throw InvalidArgument(
+        fmt::format("{} is a saved sketch: info describes those", inputs.saved[0].name));
+  }
+  input::ReadOptions options = request.read;
+  options.all_fields = request.fields.empty();
+  input::Scanner scanner(std::move(inputs.data), std::move(options), request.fields,
+                         context.control);
+
+  std::vector<TableProfile> parts(request.read.threads);
+  const auto so_far = [&] {
+    TableProfile all;
+    for (const TableProfile& part : parts) all.merge(part, request);
+    return all.report(request);
+  };
+  const input::Stats stats =
+      scanner.run([&](std::size_t worker, input::Rows& rows) { parts[worker].add(rows, context); },
+                  live_updates(context, so_far));
+  for (TableProfile& part : std::span(parts).subspan(1))
+    parts[0].merge(std::exchange(part, {}), request);
+  Report report = parts[0].report(request);
+  report.input.add(stats);
+  return report;
+}
+
+}  // namespace weir::jobs

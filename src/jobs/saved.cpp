@@ -1,0 +1,213 @@
+#include "jobs/saved.hpp"
+
+#include <fmt/core.h>
+
+#include "input/times.hpp"
+#include "jobs/foreign.hpp"
+#include "jobs/grouped_file.hpp"
+#include "jobs/range/values.hpp"
+#include "jobs/save.hpp"
+#include "jobs/tally.hpp"
+#include "sketch/distinct_counter.hpp"
+#include "weir/count_min.hpp"
+#include "weir/heavy_hitters.hpp"
+
+namespace weir::jobs {
+namespace {
+
+using codec::Kind;
+using sketch::DistinctCounter;
+
+/// Calls `use` with the sketch that the bytes hold.
+template <class Use>
+void visit(Kind kind, codec::ByteView bytes, Use use) {
+  switch (kind) {
+    case Kind::kCountMin: return use(CountMin::from_bytes(bytes));
+    case Kind::kHeavyHitters: return use(HeavyHitters::from_bytes(bytes));
+    case Kind::kRangeSketch: return use(RangeSketch::from_bytes(bytes));
+    default: return use(DistinctCounter::from_bytes(bytes));
+  }
+}
+
+void describe_parameters(const DistinctCounter& counter, Table& facts) {
+  facts.set("precision", counter.precision());
+  facts.set("standard_error", counter.standard_error());
+}
+
+void describe_parameters(const CountMin& counter, Table& facts) {
+  facts.set("width", counter.width());
+  facts.set("depth", counter.depth());
+  facts.set("epsilon", counter.epsilon());
+  facts.set("delta", counter.delta());
+  facts.set("conservative", counter.conservative());
+  facts.set("signed", counter.signed_counts());
+}
+
+void describe_parameters(const HeavyHitters& counter, Table& facts) {
+  facts.set("capacity", counter.capacity());
+  facts.set("width", counter.width());
+  facts.set("depth", counter.depth());
+}
+
+void describe_parameters(const RangeSketch& counter, Table& facts) {
+  facts.set("type", type_name(counter.options().domain));
+  if (counter.options().domain == Domain::kDecimal) facts.set("digits", counter.options().digits);
+  facts.set("epsilon", counter.options().epsilon);
+  facts.set("delta", counter.options().delta);
+}
+
+template <class Sketch>
+void describe_content(const Sketch& counter, Table& facts) {
+  facts.set("exact", counter.is_exact());
+  if constexpr (std::same_as<Sketch, DistinctCounter>) {
+    facts.set("estimate", Value::rounded(counter.estimate().estimate));
+  } else {
+    facts.set("total", Value::scaled(counter.total(), counter.recipe().weight_decimals));
+  }
+  facts.set("memory_bytes", counter.memory_bytes());
+}
+
+void describe_groups(const Saved& saved, Table& facts) {
+  const GroupedReader file(saved.bytes);
+  std::size_t groups = 0;
+  std::string_view group;
+  std::int64_t first = std::numeric_limits<std::int64_t>::max();
+  std::int64_t last = std::numeric_limits<std::int64_t>::min();
+  file.for_each([&](const SavedCell& cell) {
+    visit(*saved.kind, cell.sketch, [](const auto& /*checked*/) {});
+    groups += std::exchange(group, cell.group) != cell.group || groups == 0 ? 1 : 0;
+    first = std::min(first, cell.period);
+    last = std::max(last, cell.period);
+  });
+  facts.set("sketches", file.size());
+  if (saved.grouping.parts != 0) facts.set("groups", groups);
+  if (!saved.grouping.every) return;
+  facts.set("every", saved.grouping.every->text());
+  if (file.size() == 0) return;
+  const auto start = [&](std::int64_t period) {
+    const std::int64_t second = std::max(input::kFirstSecond, saved.grouping.every->start(period));
+    return input::format_time(second * input::kMicrosPerSecond);
+  };
+  facts.set("first", start(first));
+  facts.set("last", start(last));
+}
+
+void describe(const Saved& saved, Table& facts) {
+  facts.set("kind", codec::name_of(*saved.kind));
+  visit(*saved.kind, saved.model(), [&](const auto& counter) {
+    describe_parameters(counter, facts);
+    if (!saved.grouping.any()) describe_content(counter, facts);
+  });
+  if (saved.grouping.any()) describe_groups(saved, facts);
+  facts.set("seed", saved.seed);
+  facts.set("ignore_case", saved.recipe.fold_case);
+  facts.set("key_parts", saved.recipe.key_parts);
+  facts.set("pairs", saved.recipe.unordered);
+  facts.set("decimals", saved.recipe.weight_decimals);
+  facts.set("format_version", codec::kFormatVersion);
+}
+
+Inputs saved_only(Context& context, std::span<const input::Input> given) {
+  Inputs inputs(context, given);
+  if (inputs.data.empty()) return inputs;
+  throw FormatError(FormatError::Code::kNotASketch,
+                    fmt::format("{} is not a saved sketch; distinct, top, count and quantiles "
+                                "make one with --save",
+                                inputs.data[0].name()));
+}
+
+/// A sketch that only other sketches are added to.
+template <class Sketch>
+class Merging final : public Holding<Merging<Sketch>, Sketch> {
+ public:
+  using Holding<Merging, Sketch>::Holding;
+  void add(const Records& /*records*/) override { throw std::logic_error("merge reads no data"); }
+};
+
+template <class Sketch>
+codec::Bytes combine(Sketch result, Context& context, Inputs inputs, const Inputs& subtracted) {
+  if (inputs.saved[0].grouping.any()) {
+    Tally tally(context, std::move(inputs), {});
+    tally.collect(Merging<Sketch>(std::move(result)));
+    return tally.to_bytes();
+  }
+  Meter meter;
+  for (const Saved& saved : std::span(inputs.saved).subspan(1)) {
+    naming(saved.name, [&] { result.merge(Sketch::from_bytes(saved.bytes)); });
+    meter.set(context.budget, result.memory_bytes(), "the sketches");
+  }
+  for (const Saved& saved : subtracted.saved) {
+    if constexpr (requires { result.subtract(result); }) {
+      naming(saved.name, [&] { result.subtract(Sketch::from_bytes(saved.bytes)); });
+    }
+  }
+  return result.to_bytes();
+}
+
+void require_alike(const Saved& first, std::span<const Saved> others) {
+  for (const Saved& other : others) {
+    if (other.kind == first.kind) continue;
+    throw MismatchError(fmt::format("cannot merge {} ({}) with {} ({}): the kinds differ",
+                                    other.name,
+                                    other.kind ? codec::name_of(*other.kind) : "another system's",
+                                    first.name, codec::name_of(*first.kind)));
+  }
+}
+
+}  // namespace
+
+Report merge(Context& context) {
+  const Request& request = context.request;
+  if (!request.save && !request.keep_sketch) {
+    throw InvalidArgument("merge needs --save, to name the file for the result");
+  }
+  Inputs inputs = saved_only(context, request.inputs);
+  const Saved& first = inputs.saved[0];
+  const bool is_linear = first.kind == Kind::kCountMin || first.kind == Kind::kRangeSketch;
+  if (!request.subtract.empty() && (!is_linear || first.grouping.any())) {
+    throw InvalidArgument(fmt::format(
+        "--subtract needs sketches without groups that count, quantiles or range saved, and {} is "
+        "not one; overlap compares sets of distinct keys",
+        first.name));
+  }
+  if (is_foreign_run(request, inputs.saved)) return foreign_distinct(context, std::move(inputs));
+  const Inputs subtracted =
+      request.subtract.empty() ? Inputs() : saved_only(context, request.subtract);
+  require_alike(first, inputs.saved);
+  require_alike(first, subtracted.saved);
+  settle_grouping(request, inputs);
+
+  Saved result{.name = request.save.value_or("the result")};
+  std::function<codec::Bytes()> rest;
+  naming(first.name, [&] {
+    visit(*first.kind, first.model(), [&](auto start) {
+      rest = [&, start = std::move(start)]() mutable {
+        return combine(std::move(start), context, std::move(inputs), subtracted);
+      };
+    });
+  });
+  result.bytes = rest();
+  read_header(result);
+
+  Report report{.sketch = save_if_asked(request, [&] { return result.bytes; })};
+  describe(result, report.summary);
+  report.summary.set("bytes", result.bytes.size());
+  return report;
+}
+
+Report info(Context& context) {
+  if (context.request.inputs.size() > 1)
+    throw InvalidArgument("info describes one sketch at a time");
+  const Inputs inputs = saved_only(context, context.request.inputs);
+  const Saved& saved = inputs.saved[0];
+  Report report;
+  if (is_foreign_run(context.request, inputs.saved)) {
+    describe_foreign(context.request, saved, report.summary);
+  } else {
+    naming(saved.name, [&] { describe(saved, report.summary); });
+  }
+  report.summary.set("bytes", saved.bytes.size());
+  return report;
+}
+
+}  // namespace weir::jobs
