@@ -81,7 +81,6 @@ Overlap overlap_of(const Estimate& a, const Estimate& b, const Estimate& either)
 }
 
 Overlap overlap_of(const DistinctCounter& a, const DistinctCounter& b, double confidence) {
-  if (a.kind() != b.kind()) return overlap_of(a.without_history(), b.without_history(), confidence);
   DistinctCounter either(a);
   either.merge(b);
   const auto count = [&](const DistinctCounter& side) {

@@ -10,7 +10,6 @@ namespace weir::sketch {
 /// same hash, precision and estimator: the bounds count on the errors that they then share.
 Overlap overlap_of(const Estimate& a, const Estimate& b, const Estimate& either);
 
-/// An UltraLogLog is compared with a HyperLogLog as a HyperLogLog.
 Overlap overlap_of(const DistinctCounter& a, const DistinctCounter& b, double confidence);
 
 }  // namespace weir::sketch

@@ -4,8 +4,6 @@
 
 #include <array>
 
-#include "sketch/access.hpp"
-#include "sketch/overlap.hpp"
 #include "support/checks.hpp"
 #include "support/streams.hpp"
 
@@ -107,15 +105,6 @@ TYPED_TEST(Overlaps, RefuseSketchesThatCannotMerge) {
   const TypeParam a;
   EXPECT_TRUE(refuses<MismatchError>([&] { overlap(a, TypeParam({.seed = 1})); }, "seed"));
   EXPECT_TRUE(refuses<InvalidArgument>([&] { overlap(a, a, 1); }, "confidence"));
-}
-
-TEST(MixedOverlap, TakesAnUltraLogLogAsAHyperLogLog) {
-  HyperLogLog a;
-  UltraLogLog b;
-  a.add(sequence(30'000));
-  b.add(sequence(30'000, 20'000));
-  EXPECT_EQ(sketch::overlap_of(detail::Access::state(a), detail::Access::state(b), 0.95),
-            (Sets{20'000, 10'000, 20'000}.measure<HyperLogLog>(16, 16)));
 }
 
 }  // namespace
