@@ -198,7 +198,8 @@ double to_double(Simple number) {
   }
   Decimal number;
   const Problem problem = read_decimal(text, decimal_mark, number);
-  return problem.verdict == Verdict::kValue ? number.real() : problem;
+  if (problem.verdict != Verdict::kValue) return problem;
+  return number.real();
 }
 
 std::optional<Key> integer_key(const Decimal& number) {

@@ -210,11 +210,13 @@ Parsed<std::int64_t> TimeReader::read(std::string_view text) const {
   if (format_ == "%s") return read_epoch(in);
   if (!format_.empty()) {
     const std::optional<Moment> moment = read_formatted(text, format_);
-    return moment ? to_micros(*moment) : Problem{Verdict::kMalformed, "does not fit --date-format"};
+    if (!moment) return Problem{Verdict::kMalformed, "does not fit --date-format"};
+    return to_micros(*moment);
   }
   if (const std::optional<Moment> moment = read_iso(in)) return to_micros(*moment);
   if (const std::optional<Moment> moment = read_log_time(in)) return to_micros(*moment);
-  return starts_with_day_and_month(in) ? kAmbiguous : read_epoch(in);
+  if (starts_with_day_and_month(in)) return kAmbiguous;
+  return read_epoch(in);
 }
 
 std::string format_time(std::int64_t micros) {
