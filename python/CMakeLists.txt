@@ -10,11 +10,12 @@ find_package(nanobind CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
 nanobind_add_module(weir_python NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
 set_target_properties(weir_python PROPERTIES OUTPUT_NAME _core)
-target_link_libraries(weir_python PRIVATE weir_internals)
+target_link_libraries(weir_python PRIVATE weir_jobs)
 # These files only declare functions to Python, and compile in half the time when kept small.
 set_source_files_properties(src/distinct_sketches.cpp src/frequency_sketches.cpp src/module.cpp
-                            src/range_sketch.cpp PROPERTIES COMPILE_OPTIONS -Os)
+                            src/questions.cpp src/range_sketch.cpp PROPERTIES COMPILE_OPTIONS -Os)
 
+install(TARGETS weir DESTINATION weir/bin COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS weir_python DESTINATION weir COMPONENT python EXCLUDE_FROM_ALL)
 
 if(WEIR_BENCHMARKS)

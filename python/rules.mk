@@ -1,4 +1,4 @@
-.PHONY: deps-python python-build wheel python-install test-python
+.PHONY: deps-python python-build wheel python-install test-python test-install
 
 deps: deps-python
 deps-python:
@@ -20,8 +20,15 @@ python-install: wheel
 
 lint: python-build
 
-test: test-python
+bench: python-install
+
+test: test-python test-install
 test-python: python-install
 	@scripts/deps.sh test spark
 	@scripts/venv.sh $(VENV) python/tests/requirements.txt
 	$(VENV)/bin/pytest -q python/tests
+
+test-install: wheel
+	@scripts/deps.sh test
+	@scripts/venv.sh $(VENV) tests/requirements.txt
+	$(VENV)/bin/pytest -q tests/install

@@ -9,8 +9,8 @@ namespace weir::python {
 
 class Feed {
  public:
-  /// Keys, their weights and hashes then stay within the second-level cache.
-  static constexpr std::size_t kBlockRows = 2048;
+  /// Keys, their weights and hashes then stay within the first-level cache.
+  static constexpr std::size_t kBlockRows = 1024;
 
   /// `weights` may be None.
   Feed(nb::handle keys, nb::handle weights, Times times = Times::kText);

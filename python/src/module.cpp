@@ -2,6 +2,8 @@
 #include <array>
 
 #include "codec/envelope.hpp"
+#include "input/errors.hpp"
+#include "questions.hpp"
 #include "shared.hpp"
 #include "weir/version.hpp"
 
@@ -27,6 +29,10 @@ void translate(const std::exception_ptr& failure, void* /*payload*/) {
     std::rethrow_exception(failure);
   } catch (const WrongType& error) {
     PyErr_SetObject(PyExc_TypeError, to_text(error.what()).ptr());
+  } catch (const input::FileError& error) {
+    // From the number, OSError picks a subclass such as FileNotFoundError.
+    const nb::object raised = nb::handle(PyExc_OSError)(error.number(), to_text(error.what()));
+    PyErr_SetObject(raised.type().ptr(), raised.ptr());
   } catch (const FormatError& error) {
     set_error("FormatError", error, name_of<Code>(error.code(), kCodes));
   } catch (const InvalidArgument& error) {
@@ -60,4 +66,5 @@ NB_MODULE(_core, module) {
   bind_distinct_sketches(module);
   bind_frequency_sketches(module);
   bind_range_sketch(module);
+  bind_questions(module);
 }

@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "jobs/save.hpp"
 #include "sketch/checks.hpp"
 
 namespace weir::python {
@@ -108,6 +109,15 @@ nb::object to_object(const Recipe& recipe) {
 
 ByteView::ByteView(nb::handle object) {
   if (PyObject_GetBuffer(object.ptr(), &buffer_, PyBUF_SIMPLE) != 0) throw nb::python_error();
+}
+
+void write_file(nb::handle path, std::span<const std::uint8_t> bytes) {
+  PyObject* encoded = nullptr;
+  if (PyUnicode_FSConverter(path.ptr(), static_cast<void*>(&encoded)) == 0)
+    throw nb::python_error();
+  const std::string name(bytes_of(nb::steal(encoded).ptr()));
+  const nb::gil_scoped_release released;
+  jobs::write_atomically(name, bytes);
 }
 
 nb::object to_text(std::string_view text) {

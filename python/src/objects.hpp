@@ -56,6 +56,9 @@ inline nb::bytes to_bytes(std::span<const std::uint8_t> bytes) {
   return nb::bytes(bytes.data(), bytes.size());
 }
 
+/// Replaces the file at a str or os.PathLike whole or not at all.
+void write_file(nb::handle path, std::span<const std::uint8_t> bytes);
+
 /// Bytes that are not UTF-8 become lone surrogates, which to_key() turns back.
 nb::object to_text(std::string_view text);
 nb::object to_object(const HeavyHitters::OwnedKey& key);

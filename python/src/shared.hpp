@@ -135,6 +135,10 @@ Class<Sketch> bind_value(nb::module_& module, const char* name, const char* doc)
       .def(
           "to_bytes", [](Self& self) { return to_bytes(self.with(&Sketch::to_bytes)); },
           "The saved form.")
+      .def(
+          "save",
+          [](Self& self, nb::handle path) { write_file(path, self.with(&Sketch::to_bytes)); },
+          "path"_a, "Writes to_bytes() to a file, which is replaced whole or not at all.")
       .def_prop_ro("memory_bytes", locked<Sketch>(&Sketch::memory_bytes));
   type.attr("__hash__") = nb::none();
   return type;

@@ -26,8 +26,29 @@ from weir._core import (
     instruction_set,
 )
 from weir._core import __version__ as __version__
-from weir._errors import Error, FormatError, InvalidArgument, MismatchError, NegativeCountError
+from weir._errors import (
+    Error,
+    FormatError,
+    InvalidArgument,
+    MismatchError,
+    NegativeCountError,
+    Note,
+)
 from weir._errors import OverflowError as OverflowError
+from weir._questions import (
+    count,
+    distinct,
+    graph,
+    info,
+    join,
+    merge,
+    overlap,
+    profile,
+    quantiles,
+    top,
+)
+from weir._questions import range as range
+from weir._result import Result
 from weir._saved import from_bytes, load
 
 # Names that would hide a built-in are left out of `from weir import *`.
@@ -48,16 +69,28 @@ __all__ = [
     "InvalidArgument",
     "MismatchError",
     "NegativeCountError",
+    "Note",
     "Overlap",
     "Prefix",
     "RangeSketch",
     "Ranking",
     "Recipe",
+    "Result",
     "Row",
     "UltraLogLog",
     "ValueRow",
+    "count",
+    "distinct",
     "from_bytes",
+    "graph",
     "graph_distances",
+    "info",
     "instruction_set",
+    "join",
     "load",
+    "merge",
+    "overlap",
+    "profile",
+    "quantiles",
+    "top",
 ]

@@ -44,3 +44,9 @@ class FormatError(Error, ValueError):
     def __init__(self, message: str, code: FormatCode = "damaged") -> None:
         super().__init__(message)
         self.code = code
+
+
+class Note(UserWarning):
+    """What the program would write on standard error, such as a skipped record or a doubt."""
+
+    __module__ = "weir"

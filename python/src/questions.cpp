@@ -1,0 +1,132 @@
+#include "questions.hpp"
+
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include <array>
+#include <chrono>
+#include <future>
+
+#include "jobs/flags.hpp"
+#include "jobs/parts.hpp"
+#include "jobs/run.hpp"
+#include "table.hpp"
+
+namespace weir::python {
+namespace {
+
+std::string string_of(nb::handle bytes) {
+  const ByteView view(bytes);
+  return {view.bytes().begin(), view.bytes().end()};
+}
+
+/// From each weir._inputs.Input.
+std::vector<input::Input> to_inputs(nb::handle objects) {
+  std::vector<input::Input> inputs;
+  for (const nb::handle object : objects) {
+    input::Input& input = inputs.emplace_back(string_of(object.attr("name")));
+    if (!object.attr("frame").is_none()) input.table = make_table(object.attr("frame"));
+    if (!object.attr("content").is_none()) input.content = string_of(object.attr("content"));
+  }
+  return inputs;
+}
+
+nb::dict to_columns(const jobs::Table& table);
+
+nb::object to_cell(const jobs::Value& value) {
+  using enum jobs::Value::Type;
+  switch (value.type()) {
+    case kNull: break;
+    case kBool: return nb::cast(value.integer() != 0);
+    case kInteger:
+      return value.decimals() == 0 ? nb::cast(value.integer()) : nb::cast(value.number());
+    case kUnsigned: return nb::cast(static_cast<std::uint64_t>(value.integer()));
+    case kReal: return nb::cast(value.number());
+    case kText: return to_text(value.text());
+    case kParts: return nb::tuple(to_list(jobs::split_parts(value.text()), to_text));
+    case kTable:
+      return nb::module_::import_("weir._result").attr("rows_of")(to_columns(value.table()));
+  }
+  return nb::none();
+}
+
+nb::dict to_columns(const jobs::Table& table) {
+  nb::dict columns;
+  for (std::size_t column = 0; column < table.width(); ++column) {
+    nb::list cells;
+    for (std::size_t row = 0; row < table.size(); ++row) {
+      cells.append(to_cell(table.row(row)[column]));
+    }
+    columns[to_text(table.columns()[column])] = cells;
+  }
+  return columns;
+}
+
+/// The job gets a thread of its own, so that this one sees Ctrl-C whatever the job is doing.
+jobs::Report run_until_interrupted(jobs::Request request) {
+  constexpr std::chrono::milliseconds kBetweenChecks{50};
+  jobs::Control control;
+  const nb::gil_scoped_release released;
+  std::future<jobs::Report> report =
+      std::async(std::launch::async, [&] { return jobs::run(std::move(request), control); });
+  while (report.wait_for(kBetweenChecks) != std::future_status::ready) {
+    const nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() == 0) continue;
+    control.stop = true;
+    throw nb::python_error();  // Unwinding waits for the job, and does so without the GIL.
+  }
+  return report.get();
+}
+
+nb::dict run(const std::string& command, nb::handle inputs, nb::handle subtract,
+             const std::vector<std::pair<std::string, nb::bytes>>& flags, bool keep_sketch) {
+  jobs::Request request;
+  request.command = command;
+  request.keep_sketch = keep_sketch;
+  for (const auto& [name, text] : flags) request.set(name, string_of(text));
+  request.inputs = to_inputs(inputs);
+  request.subtract = to_inputs(subtract);
+  const jobs::Report report = run_until_interrupted(std::move(request));
+
+  nb::dict counts;
+  counts["records"] = report.input.records;
+  counts["missing"] = report.input.missing;
+  counts["malformed"] = report.input.malformed;
+  nb::dict fields;
+  fields["columns"] = to_columns(report.rows);
+  fields["summary"] = to_columns(report.summary);
+  fields["input"] = counts;
+  fields["notes"] = to_list(report.input.notes, to_text);
+  fields["quantity"] = to_text(report.quantity);
+  fields["sketch"] = keep_sketch ? nb::object(to_bytes(report.sketch)) : nb::none();
+  return fields;
+}
+
+nb::list flags_of(std::string_view command) {
+  nb::list found;
+  for (const jobs::Flag& flag : jobs::flags()) {
+    if (!flag.belongs_to(command)) continue;
+    found.append(nb::make_tuple(flag.name, flag.value, flag.help));
+  }
+  return found;
+}
+
+nb::bytes cell_bytes(nb::handle key) {
+  std::array<char, kLongestNumber> digits{};
+  char* room = digits.data();
+  const HeldKey held = to_key(key);
+  const std::string_view text = cell_text(held.key, room);
+  return nb::bytes(text.data(), text.size());
+}
+
+}  // namespace
+
+void bind_questions(nb::module_& module) {
+  module.def("run", &run);
+  module.def("flags_of", &flags_of);
+  module.def("cell_bytes", &cell_bytes, "key"_a.none());
+}
+
+}  // namespace weir::python

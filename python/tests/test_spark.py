@@ -1,0 +1,194 @@
+"""weir.spark on a cluster of two executor processes, on loopback."""
+
+import gzip
+import os
+import signal
+import sys
+from collections import Counter, defaultdict
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pyspark
+import pytest
+from pyspark.sql import SparkSession, functions
+
+import weir
+import weir.spark
+
+ROWS = 60_000
+
+pytestmark = pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas")
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spark")
+    # Workers keep their logs under SPARK_HOME, so the installed one is only linked to.
+    for part in ("bin", "jars", "python"):
+        (folder / part).symlink_to(Path(pyspark.__file__).parent / part)
+    (folder / "RELEASE").touch()
+    quick_start = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+    settings = {
+        "spark.driver.host": "127.0.0.1",
+        "spark.driver.extraJavaOptions": quick_start,
+        "spark.executor.extraJavaOptions": quick_start,
+        "spark.local.dir": str(folder / "scratch"),
+        "spark.sql.shuffle.partitions": 3,
+        "spark.sql.warehouse.dir": str(folder / "warehouse"),
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SPARK_HOME", str(folder))
+        patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
+        patch.setenv("SPARK_LOCAL_HOSTNAME", "localhost")
+        patch.setenv("PYSPARK_PYTHON", sys.executable)
+        builder = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings)
+        with builder.getOrCreate() as session:
+            yield session
+
+
+@pytest.fixture(scope="module")
+def table():
+    return pa.table(
+        {
+            "id": [None if n % 13 == 0 else n * n % 50_021 for n in range(ROWS)],
+            "name": [f"user {n % 9000}" for n in range(ROWS)],
+            "team": [["red", None, "", "blue"][n % 4] for n in range(ROWS)],
+            "size": [n % 5 for n in range(ROWS)],
+        }
+    )
+
+
+@pytest.fixture(scope="module")
+def frame(spark, table, tmp_path_factory):
+    path = tmp_path_factory.mktemp("data") / "rows.parquet"
+    pq.write_table(table, path)
+    # Five sizes in eight partitions leave some empty.
+    return spark.read.parquet(str(path)).repartition(8, "size").cache()
+
+
+def alone(like, keys, weights=None):
+    sketch = like.copy()
+    sketch.update(keys, weights)
+    return sketch
+
+
+def alone_by(like, table, column, by):
+    members = defaultdict(list)
+    for row in table.to_pylist():
+        members[tuple(row[name] for name in by)].append(row[column])
+    return {group: alone(like, keys).to_bytes() for group, keys in members.items()}
+
+
+def by_group(frame):
+    rows = frame.collect()
+    found = {tuple(row[:-1]): bytes(row["sketch"]) for row in rows}
+    assert len(found) == len(rows)
+    return found
+
+
+@pytest.mark.parametrize(
+    ("like", "column", "weight", "levels"),
+    [
+        (weir.HyperLogLog(12, seed=3), "id", None, 2),
+        (weir.UltraLogLog(12), "name", None, 1),
+        (weir.CountMin(500, 3), "name", "size", 3),
+        (weir.RangeSketch("integer", exact_values=100), "id", "size", 1),
+        (weir.ForeignHyperLogLog("postgres", integer_bits=32), "id", None, 1),
+    ],
+    ids=lambda value: type(value).__name__ if hasattr(value, "merge") else None,
+)
+def test_the_same_bytes_as_one_process(frame, table, like, column, weight, levels):
+    found = weir.spark.sketch(frame, column, like, weight=weight, levels=levels)
+    assert found.to_bytes() == alone(like, table[column], weight and table[weight]).to_bytes()
+
+
+def test_heavy_hitters_keep_their_bounds(frame, table):
+    key = functions.col("id") % (functions.col("size") * 40 + 1)
+    found = weir.spark.sketch(frame, key, weir.HeavyHitters(64), levels=1)
+    rows = table.drop_null().to_pylist() + table.filter(table["team"].is_null()).to_pylist()
+    truth = Counter(r["id"] % (r["size"] * 40 + 1) for r in rows if r["id"] is not None)
+    (first,) = found.top(1).rows
+    assert first.key == 0 and first.count.lower <= truth[0] <= first.count.upper
+
+
+def test_no_rows_give_an_empty_sketch(frame):
+    assert weir.spark.sketch(frame.limit(0), "id", weir.CountMin()) == weir.CountMin()
+
+
+def test_groups_are_stored_merged_and_estimated(spark, frame, table, tmp_path):
+    like = weir.HyperLogLog(10)
+    fine = weir.spark.sketch_by(frame, "id", like, by=["team", "size"])
+    fine.write.parquet(str(tmp_path / "stored"))
+    stored = spark.read.parquet(str(tmp_path / "stored"))
+    assert by_group(stored) == alone_by(like, table, "id", ["team", "size"])
+
+    stored = stored.union(spark.sql("SELECT 'red', 0, NULL"))
+    coarse = weir.spark.merge_by(stored, by="team", levels=1).cache()
+    expected = alone_by(like, table, "id", ["team"])
+    assert by_group(coarse) == expected and (None,) in expected
+    assert weir.spark.merge(stored, levels=1) == alone(like, table["id"])
+    estimates = {row[:1]: row[1:] for row in weir.spark.with_estimates(coarse).collect()}
+    assert estimates == {team: weir.from_bytes(data).estimate() for team, data in expected.items()}
+
+
+def test_more_partitions_than_one_node_takes(frame, table, monkeypatch):
+    monkeypatch.setattr(weir.spark, "_FAN_IN", 2)
+    like = weir.CountMin(100, 3)
+    found = weir.spark.sketch_by(frame, "name", like, by="team", levels=3)
+    assert by_group(found) == alone_by(like, table, "name", ["team"])
+
+
+def test_wrong_usage_is_refused_before_any_job(spark, frame):
+    with pytest.raises(ValueError, match="must be empty"):
+        weir.spark.sketch(frame, "id", alone(weir.CountMin(), [1, 2], [1, -1]))
+    with pytest.raises(TypeError, match="no weights"):
+        weir.spark.sketch(frame, "id", weir.HyperLogLog(), weight="size")
+    with pytest.raises(ValueError, match="not exact"):
+        weir.spark.scan(spark, "top", "any.log", exact=True)
+
+
+def test_a_scan_of_files_is_the_answer_of_one_process(spark, tmp_path):
+    for day in range(5):
+        lines = [f"u{n * (day + 1) % 7001},page{n % 3}" for n in range(3000 * day)]
+        text = "\n".join(["user,page", *lines, *["short"] * (day == 2)])
+        (tmp_path / f"day{day}.csv.gz").write_bytes(gzip.compress(text.encode()))
+    files = str(tmp_path / "day*.csv.gz")
+    options = {"field": "user", "by": "page", "precision": 10, "keep_sketch": True}
+    with pytest.warns(weir.Note):
+        found = weir.spark.scan(spark, "distinct", files, tasks=5, **options)
+    assert "day2.csv.gz" in found.notes[0]
+    with pytest.warns(weir.Note):
+        expected = weir.distinct(files, **options)
+    assert (found.sketch, found.rows, found.input) == (
+        expected.sketch,
+        expected.rows,
+        expected.input,
+    )
+
+
+def test_the_same_bytes_when_an_executor_is_lost(spark, table, frame, tmp_path):
+    marker = str(tmp_path / "killed")
+    runs = str(tmp_path / "runs")
+
+    def kill_own_executor_once(batches):
+        partition = pyspark.TaskContext.get().partitionId()
+        executor = os.getppid()
+        while Path(f"/proc/{executor}/comm").read_text().strip() != "java":
+            executor = int(Path(f"/proc/{executor}/stat").read_text().rsplit(")")[-1].split()[1])
+        with open(runs, "a") as log:
+            print(partition, executor, file=log)
+        yield from batches
+        if partition == 7 and not os.path.exists(marker):
+            assert b"ExecutorBackend" in Path(f"/proc/{executor}/cmdline").read_bytes()
+            Path(marker).touch()
+            os.kill(executor, signal.SIGKILL)
+
+    # Counting any partition twice, or not at all, would change a CountMin.
+    like = weir.CountMin(500, 3)
+    fragile = frame.mapInArrow(kill_own_executor_once, frame.schema)
+    assert weir.spark.sketch(fragile, "id", like).to_bytes() == alone(like, table["id"]).to_bytes()
+    partitions, executors = zip(*map(str.split, Path(runs).read_text().splitlines()), strict=True)
+    assert partitions.count("7") > 1 and len(set(executors)) > 1

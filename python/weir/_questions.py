@@ -1,0 +1,168 @@
+"""The commands of the program as functions. Their keywords come from its table of flags."""
+
+import difflib
+import os
+import textwrap
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from datetime import timedelta
+from functools import cache
+from ipaddress import IPv4Network, IPv6Network
+from typing import Any, NamedTuple, TypeVar
+
+from weir import _core, _inputs
+from weir._errors import InvalidArgument, Note
+from weir._result import Result, to_result
+from weir._sources import is_collection
+
+Question = TypeVar("Question", bound=Callable[..., Result])
+
+_SHORT_KEYWORDS = {"n": "limit", "q": "quantile"}
+_FOR_TERMINALS = ("output", "json", "live")
+
+
+class _Flag(NamedTuple):
+    name: str
+    value: str
+    help: str
+
+
+@cache
+def _flags(command: str) -> dict[str, _Flag]:
+    """By keyword: `--ignore-case` is `ignore_case`, and a word of Python's own ends in `_`."""
+    flags = (_Flag(*flag) for flag in _core.flags_of(command) if flag[0] not in _FOR_TERMINALS)
+    return {f.name.replace("-", "_") + "_" * (f.name in ("from", "with")): f for f in flags}
+
+
+def _find_flag(command: str, keyword: str) -> _Flag:
+    flags = _flags(command)
+    if flag := flags.get(_SHORT_KEYWORDS.get(keyword, keyword)) or flags.get(keyword + "_"):
+        return flag
+    advice = [f"; did you mean {word!r}?" for word in difflib.get_close_matches(keyword, flags, 1)]
+    raise TypeError(f"{command}() got an unexpected keyword argument {keyword!r}{''.join(advice)}")
+
+
+def _text(value: Any) -> bytes:
+    """A value as it would be typed. Several make a row of CSV."""
+    if isinstance(value, os.PathLike):
+        return os.fsencode(value)
+    if isinstance(value, timedelta):
+        return _text(value.total_seconds()) + b"s"
+    if isinstance(value, IPv4Network | IPv6Network):
+        return str(value).encode()
+    if is_collection(value):
+        return b",".join(_quoted(_text(part)) for part in value)
+    return _core.cell_bytes(value)
+
+
+def _quoted(cell: bytes) -> bytes:
+    return b'"' + cell.replace(b'"', b'""') + b'"' if set(cell) & set(b'", \t\r\n') else cell
+
+
+def _texts(flag: _Flag, value: Any) -> list[bytes]:
+    if not flag.value:
+        if value not in (True, False):
+            raise TypeError(f"{flag.name.replace('-', '_')} must be True or False")
+        return [b""] if value else []
+    # Any other collection is one row: several fields or quantiles, or the parts of a key.
+    if flag.name == "key" and is_collection(value) and not isinstance(value, tuple):
+        return [_text(item) for item in value]
+    return [_text(value)]
+
+
+def run(command: str, inputs: Iterable[Any], options: Mapping[str, Any]) -> Result:
+    given = {keyword: value for keyword, value in options.items() if value is not None}
+    keep_sketch = bool(given.pop("keep_sketch", False))
+    flags, subtract = [], []
+    for keyword, value in given.items():
+        flag = _find_flag(command, keyword)
+        if flag.name == "subtract":
+            subtract = [_inputs.to_input(source) for source in _inputs.flatten([value])]
+        else:
+            flags += [(flag.name, text) for text in _texts(flag, value)]
+    sources = [_inputs.to_input(source) for source in _inputs.flatten(inputs)]
+    if not sources:
+        raise InvalidArgument(f"{command}() has nothing to read; standard input is '-'")
+    return to_result(_core.run(command, sources, subtract, flags, keep_sketch))
+
+
+def warned(result: Result) -> Result:
+    """Tells the caller's caller what the program would write on standard error."""
+    for note in result.notes:
+        warnings.warn(note, Note, stacklevel=3)
+    return result
+
+
+def _documented(question: Question) -> Question:
+    lines = [f"{keyword}: {flag.help}" for keyword, flag in _flags(question.__name__).items()]
+    entries = (textwrap.fill(line, 88, subsequent_indent="    ") for line in lines)
+    keywords = textwrap.indent("\n".join(entries), "    ")
+    question.__doc__ = f"{question.__doc__}\n\nKeywords:\n{keywords}"
+    question.__module__ = "weir"
+    return question
+
+
+@_documented
+def distinct(*inputs: Any, **options: Any) -> Result:
+    """How many different keys?"""
+    return warned(run("distinct", inputs, options))
+
+
+@_documented
+def top(*inputs: Any, **options: Any) -> Result:
+    """The most frequent keys."""
+    return warned(run("top", inputs, options))
+
+
+@_documented
+def count(*inputs: Any, **options: Any) -> Result:
+    """How often given keys occur."""
+    return warned(run("count", inputs, options))
+
+
+@_documented
+def quantiles(*inputs: Any, **options: Any) -> Result:
+    """The median and percentiles."""
+    return warned(run("quantiles", inputs, options))
+
+
+@_documented
+def range(*inputs: Any, **options: Any) -> Result:
+    """The weight between two values, ends included."""
+    return warned(run("range", inputs, options))
+
+
+@_documented
+def join(a: Any, b: Any, **options: Any) -> Result:
+    """The rows that an equi-join would give."""
+    return warned(run("join", (a, b), options))
+
+
+@_documented
+def overlap(a: Any, b: Any, **options: Any) -> Result:
+    """The different keys in each input, in either, in both and in one alone."""
+    return warned(run("overlap", (a, b), options))
+
+
+@_documented
+def profile(*inputs: Any, **options: Any) -> Result:
+    """For every field: missing, distinct, top keys, and quantiles if it is numeric."""
+    return warned(run("profile", inputs, options))
+
+
+@_documented
+def graph(*inputs: Any, **options: Any) -> Result:
+    """Distances in an edge list."""
+    return warned(run("graph", inputs, options))
+
+
+@_documented
+def merge(*inputs: Any, **options: Any) -> Result:
+    """Combines saved sketches into the file `save`, or else into the result's `sketch`."""
+    return warned(run("merge", inputs, {"keep_sketch": not options.get("save")} | options))
+
+
+@_documented
+def info(*inputs: Any, **options: Any) -> Result:
+    """Describes a saved sketch."""
+    return warned(run("info", inputs, options))

@@ -1,0 +1,115 @@
+"""The answer to a question, and its forms for pandas, Arrow and notebooks."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from weir import _display, _plot
+from weir._errors import InvalidArgument
+from weir._inputs import optional_module
+
+
+def rows_of(columns: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+@dataclass(repr=False)
+class Result:
+    """A table of rows with the fields of the program's JSON."""
+
+    __module__ = "weir"
+
+    #: The labels that apply (group, start, key, q, distance, field), then estimate, lower, upper.
+    columns: dict[str, list[Any]]
+    summary: dict[str, Any]
+    #: The number of records read, and of those missing and malformed.
+    input: dict[str, int]
+    #: Doubts and advice, which are also issued as warnings.
+    notes: list[str]
+    #: What the estimates measure.
+    quantity: str
+    #: With keep_sketch=True, the bytes that `save` would write.
+    sketch: bytes | None
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return rows_of(self.columns)
+
+    @property
+    def estimate(self) -> Any:
+        """Of a result that has one row; so are `lower` and `upper`."""
+        return self._only("estimate")
+
+    @property
+    def lower(self) -> Any:
+        return self._only("lower")
+
+    @property
+    def upper(self) -> Any:
+        return self._only("upper")
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values()), ()))
+
+    def __iter__(self) -> Iterator[dict[str, Any]]:
+        return iter(self.rows)
+
+    def to_pandas(self) -> Any:
+        return optional_module("pandas", "pandas").DataFrame(self._encodable_columns())
+
+    def to_arrow(self) -> Any:
+        pyarrow = optional_module("pyarrow", "parquet")
+
+        def convert(cells: list[Any]) -> Any:
+            try:
+                return pyarrow.array(cells)
+            except OverflowError:
+                return pyarrow.array(cells, pyarrow.uint64())
+
+        return pyarrow.table({name: convert(c) for name, c in self._encodable_columns().items()})
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def plot(self, axes: Any = None) -> Any:
+        """Draws the estimates with their bounds, and returns matplotlib's axes."""
+        if axes is None:
+            pyplot = optional_module("matplotlib.pyplot", "plot")
+            _, axes = pyplot.subplots(layout="constrained")
+        _plot.draw(axes, self.columns, self.quantity)
+        return axes
+
+    def __repr__(self) -> str:
+        return _display.as_text(self.columns, self.summary)
+
+    def _repr_html_(self) -> str:
+        return _display.as_html(self.columns, self.summary)
+
+    def _only(self, column: str) -> Any:
+        if len(self) != 1:
+            raise InvalidArgument(f"the result has {len(self)} rows; use columns[{column!r}]")
+        return self.columns[column][0]
+
+    def _encodable_columns(self) -> dict[str, list[Any]]:
+        return {name: _encodable(cells) for name, cells in self.columns.items()}
+
+
+def to_result(report: dict[str, Any]) -> Result:
+    columns = report["columns"]
+    if "start" in columns:
+        columns["start"] = list(map(datetime.fromisoformat, columns["start"]))
+    return Result(**report | {"summary": next(iter(rows_of(report["summary"])), {})})
+
+
+def _encodable(value: Any) -> Any:
+    """Arrow's text must be UTF-8, so other bytes are spelled out as in "\\xe9"."""
+    if isinstance(value, str) and not value.isascii():
+        return value.encode(errors="surrogateescape").decode(errors="backslashreplace")
+    if isinstance(value, list | tuple):
+        return type(value)(map(_encodable, value))
+    if isinstance(value, dict):
+        return {name: _encodable(cell) for name, cell in value.items()}
+    return value
