@@ -2,6 +2,8 @@
 
 #include "jobs/count.hpp"
 #include "jobs/distinct.hpp"
+#include "jobs/graph.hpp"
+#include "jobs/overlap.hpp"
 #include "jobs/profile.hpp"
 #include "jobs/range/jobs.hpp"
 #include "jobs/run.hpp"
@@ -47,12 +49,27 @@ constexpr std::array kCommands{
             "weir range access.log -f bytes --from 1000 --to 9999\n"
             "weir range access.log -f ip --cidr 203.0.113.0/24",
             range},
+    Command{"overlap", "A B", "The distinct keys that two inputs share",
+            "Counts the keys in either input, in both and in only one, and their Jaccard index. "
+            "Exact up to 4,096 keys a side; beyond that the error follows the size of the sets, "
+            "so a tiny overlap cannot be told from none.",
+            "weir overlap march.log april.log -f ip\n"
+            "weir overlap orders.csv events.jsonl -f customer --field-b user.id\n"
+            "weir overlap mon.weir tue.weir",
+            overlap},
     Command{"profile", kInputs, "Every field of a table at once",
             "For each field, or each one named by --field: the missing cells, the different "
             "values, the commonest ones, and quantiles if they are numbers.",
             "weir profile orders.csv\n"
             "weir profile events.jsonl.gz --json",
             profile},
+    Command{"graph", kInputs, "Distances in an edge list",
+            "Counts the pairs of nodes within each distance, and finds the average distance and "
+            "the effective diameter, with a HyperLogLog for each node. An edge is the first two "
+            "fields of a line. Exact up to 8,192 nodes.",
+            "weir graph friends.txt.gz\n"
+            "weir graph calls.csv -f caller,callee --directed --central 10",
+            graph_job},
     Command{"merge", "SKETCH...", "Combine saved sketches",
             "Merges sketches of one kind, as if their data had been read together.",
             "weir merge mon.weir tue.weir --save week.weir\n"

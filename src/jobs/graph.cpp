@@ -43,13 +43,17 @@ input::Stats read_edges(Context& context, graph::EdgeList& edges) {
     for (std::size_t row = 0; row < rows.size(); ++row) {
       sources[size] = rows.column(0)[row];
       targets[size] = rows.column(1)[row];
-      size += !sources[size].empty() && !targets[size].empty();
+      if (sources[size].empty() || targets[size].empty()) {
+        const bool is_lone = request.fields.empty() && !sources[size].empty();
+        is_lone ? rows.reject(row, "an edge needs two nodes") : rows.count_missing();
+      } else {
+        ++size;
+      }
     }
     for (std::size_t n = 0; request.read.fold_case && n < size; ++n) {
       sources[n] = input::fold_case(sources[n], rows.scratch());
       targets[n] = input::fold_case(targets[n], rows.scratch());
     }
-    rows.count_missing(rows.size() - size);
     edges.add(std::span(sources).first(size), std::span(targets).first(size));
   });
 }

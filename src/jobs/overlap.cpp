@@ -78,10 +78,7 @@ Report overlap(Context& context) {
   report.summary.set("exact", found.either.lower == found.either.upper);
   report.summary.set("confidence", context.request.confidence);
   if (found.both.lower == 0 && found.both.upper > 0) {
-    report.note(fmt::format(
-        "the overlap is too small to tell from none: at most {:.0f} keys; a higher --precision "
-        "narrows that",
-        found.both.upper));
+    report.note("the overlap is too small to tell from none; a higher --precision narrows it down");
   }
   return report;
 }
