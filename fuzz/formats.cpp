@@ -59,8 +59,9 @@ struct Transcript {
 };
 
 /// Nothing if the input unpacks to more than is worth reading twice.
-std::optional<Transcript> scan(std::string_view data, const Reading& reading) {
+std::optional<Transcript> scan(std::string_view data, const Reading& reading, int chunk_bytes) {
   constexpr std::size_t kMost = 1 << 17;
+  setenv("WEIR_CHUNK_BYTES", std::to_string(chunk_bytes).c_str(), 1);
   input::Control control;
   Transcript transcript;
   std::size_t size = 0;
@@ -102,12 +103,10 @@ void formats(codec::ByteView bytes) {
   reading.options.encoding = kEncodings[bytes[1] >> 6];
   const std::string_view data = codec::as_text(bytes.subspan(3));
 
-  const std::optional<Transcript> whole = scan(data, reading);
+  const std::optional<Transcript> whole = scan(data, reading, 4096);
   if (!whole) return;
-  setenv("WEIR_CHUNK_BYTES", std::to_string(1 + bytes[2] / 2).c_str(), 1);
   kernels::cap_level(bytes[2] % 2 == 0 ? kernels::Level::kScalar : kernels::Level::kAvx2);
-  const std::optional<Transcript> in_pieces = scan(data, reading);
-  unsetenv("WEIR_CHUNK_BYTES");
+  const std::optional<Transcript> in_pieces = scan(data, reading, 1 + bytes[2] / 2);
   kernels::cap_level(kernels::supported_level());
   if (!in_pieces || in_pieces == whole) return;
   whole->print();
