@@ -19,6 +19,11 @@ using V = hn::Vec<D>;
 
 constexpr std::size_t kPrefetchAhead = 256;
 
+/// Touches the pages well ahead, so that their addresses are translated before they are needed.
+HWY_INLINE void prefetch_pages(const std::uint64_t* keys, std::size_t size) {
+  for (std::size_t i = 0; i < size; i += 512) __builtin_prefetch(keys + i + 8 * kPrefetchAhead);
+}
+
 template <bool kSigned>
 class Hasher {
  public:
@@ -60,6 +65,7 @@ HWY_INLINE void hash_all(Hash hash, const std::uint64_t* keys, std::size_t size,
                          std::uint64_t* out) {
   const std::size_t lanes = hn::Lanes(D());
   std::size_t i = 0;
+  prefetch_pages(keys, size);
   // Two lanes of 32-bit multiplications lose to the scalar multiplier.
   for (; lanes > 2 && i + lanes <= size; i += lanes) {
     __builtin_prefetch(keys + i + kPrefetchAhead);
@@ -100,6 +106,7 @@ HWY_INLINE std::size_t keep(V hashes, V mask, std::uint64_t* out) {
 template <class Hash>
 HWY_INLINE std::size_t sieve(Hash hash, const std::uint64_t* keys, std::size_t size,
                              std::uint64_t mask, std::uint64_t* out) {
+  prefetch_pages(keys, size);
   std::size_t kept = 0;
   std::size_t i = 0;
 #if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
