@@ -21,17 +21,39 @@ HWY_INLINE void find_columns(std::span<const std::uint64_t> hashes, RowHash row,
   const hn::Repartition<std::uint32_t, decltype(d)> halves;
   const std::size_t lanes = hn::Lanes(d);
   const auto multiplier = hn::Set(d, row.multiplier);
-  const auto width = hn::Set(halves, row.width);
+  const auto times = [&](auto a, auto b) {
+    return hn::MulEven(hn::BitCast(halves, a), hn::BitCast(halves, b));
+  };
+  // Each column comes out in the upper half of a 64-bit lane.
+  const auto columns_at = [&](std::size_t at) {
+    const auto hash = hn::LoadU(d, &hashes[at]);
+#if HWY_TARGET == HWY_AVX3
+    const auto top = hn::ShiftRight<32>(hn::Mul(hash, multiplier));
+#else
+    const auto top = hn::Add(hn::ShiftRight<32>(times(hash, multiplier)),
+                             hn::Add(times(hn::ShiftRight<32>(hash), multiplier),
+                                     times(hash, hn::ShiftRight<32>(multiplier))));
+#endif
+    return hn::BitCast(halves, times(top, hn::Set(d, row.width)));
+  };
   for (; i + 2 * lanes <= hashes.size(); i += 2 * lanes) {
-    const auto low = hn::ShiftRight<32>(hn::Mul(hn::LoadU(d, &hashes[i]), multiplier));
-    const auto high = hn::ShiftRight<32>(hn::Mul(hn::LoadU(d, &hashes[i + lanes]), multiplier));
-    hn::StoreU(
-        hn::ConcatOdd(halves, hn::BitCast(halves, hn::MulEven(hn::BitCast(halves, high), width)),
-                      hn::BitCast(halves, hn::MulEven(hn::BitCast(halves, low), width))),
-        halves, out + i);
+    hn::StoreU(hn::ConcatOdd(halves, columns_at(i + lanes), columns_at(i)), halves, out + i);
   }
 #endif
   for (; i < hashes.size(); ++i) out[i] = row(hashes[i]);
+}
+
+/// Apart from its caller, it compiles to three instructions a column.
+HWY_NOINLINE void tick_row(const std::uint32_t* columns, std::size_t size, std::uint8_t* ticks,
+                           std::int64_t* cells) {
+  const auto tick = [=](std::size_t column) {
+    if (HWY_UNLIKELY(++ticks[column] == 0)) cells[column] += 256;
+  };
+  for (; size >= 8; size -= 8, columns += 8) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < 8; ++i) tick(columns[i]);
+  }
+  std::for_each_n(columns, size, tick);
 }
 
 void add_ticks(std::span<const std::uint64_t> hashes, std::span<const RowHash> rows,
@@ -49,12 +71,7 @@ void add_ticks(std::span<const std::uint64_t> hashes, std::span<const RowHash> r
       }
     }
     for (std::size_t row = 0; row < rows.size(); ++row) {
-      std::uint8_t* const row_ticks = ticks + row * width;
-#pragma GCC unroll 8
-      for (std::size_t i = 0; i < size; ++i) {
-        const std::size_t column = columns[row][i];
-        if (HWY_UNLIKELY(++row_ticks[column] == 0)) cells[row * width + column] += 256;
-      }
+      tick_row(columns[row].data(), size, ticks + row * width, cells + row * width);
     }
   }
 }

@@ -40,12 +40,5 @@ std::uint64_t hash_text(std::string_view text, std::uint64_t seed) noexcept {
 }  // namespace weir::kernels
 
 std::uint64_t weir::Key::hash(std::uint64_t seed) const noexcept {
-  switch (type_) {
-    case Type::kText: return kernels::hash_text(text_, seed);
-    case Type::kUnsigned: return kernels::mix(bits_ + kernels::unsigned_offset(seed));
-    case Type::kNegative: return kernels::mix(bits_ + kernels::negative_offset(seed));
-    case Type::kFloat:
-    case Type::kMissing: break;
-  }
-  return kernels::mix(bits_ + kernels::float_offset(seed));
+  return kernels::hash_key(*this, seed);
 }

@@ -28,7 +28,6 @@ constexpr std::uint64_t derive(std::uint64_t seed, std::uint64_t n) {
 }
 constexpr std::uint64_t unsigned_offset(std::uint64_t seed) { return derive(seed, 1); }
 constexpr std::uint64_t negative_offset(std::uint64_t seed) { return derive(seed, 2); }
-constexpr std::uint64_t float_offset(std::uint64_t seed) { return derive(seed, 3); }
 
 /// The integer whose plain decimal form this text is, if there is one.
 std::optional<Key> plain_integer(std::string_view text) noexcept;
@@ -36,6 +35,16 @@ std::optional<Key> plain_integer(std::string_view text) noexcept;
 /// XXH3-64, with no look for an integer.
 std::uint64_t hash_bytes(std::string_view bytes, std::uint64_t seed = 0) noexcept;
 std::uint64_t hash_text(std::string_view text, std::uint64_t seed) noexcept;
+
+/// Key::hash, for callers that want it inlined.
+inline std::uint64_t hash_key(const Key& key, std::uint64_t seed) noexcept {
+  if (key.type() == Key::Type::kText) return hash_text(key.text(), seed);
+  static_assert(static_cast<int>(Key::Type::kUnsigned) == 1 &&
+                static_cast<int>(Key::Type::kNegative) == 2 &&
+                static_cast<int>(Key::Type::kFloat) == 3);
+  // A number's type is the index of its offset, which saves a branch on its sign.
+  return mix(key.bits() + derive(seed, static_cast<std::uint64_t>(key.type())));
+}
 
 /// 64-bit integers in memory; `is_signed` says whether a set top bit means a negative number.
 struct Integers {

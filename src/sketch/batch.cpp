@@ -62,7 +62,7 @@ void hash_typed(const T* keys, std::uint64_t seed, std::span<std::uint64_t> out)
     const std::vector<std::string_view> views(keys, keys + size);
     kernels::hash_texts(views, seed, out.data());
   } else {
-    for (std::size_t i = 0; i < size; ++i) out[i] = Key(keys[i]).hash(seed);
+    for (std::size_t i = 0; i < size; ++i) out[i] = kernels::hash_key(keys[i], seed);
   }
 }
 

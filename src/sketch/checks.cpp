@@ -13,12 +13,6 @@
 namespace weir::sketch {
 namespace {
 
-[[noreturn]] void overflow() {
-  throw OverflowError(
-      "the weights would sum to more than 2^63 - 1 in magnitude: use a coarser unit, or split the "
-      "stream over several sketches");
-}
-
 std::string_view yes_or_no(bool value) { return value ? "yes" : "no"; }
 
 }  // namespace
@@ -52,6 +46,12 @@ void require_one_weight_each(std::size_t keys, Weights weights) {
   if (weights.empty() || weights.size() == keys) return;
   throw InvalidArgument("there are " + std::to_string(keys) + " keys but " +
                         std::to_string(weights.size()) + " weights");
+}
+
+void overflow() {
+  throw OverflowError(
+      "the weights would sum to more than 2^63 - 1 in magnitude: use a coarser unit, or split the "
+      "stream over several sketches");
 }
 
 void mismatch(std::string_view name, std::string_view ours, std::string_view theirs) {
@@ -116,11 +116,6 @@ Totals Totals::read(codec::Reader& in) {
 void Totals::write(codec::Writer& out) const {
   out.varint(inserted());
   out.varint(deleted());
-}
-
-Totals Totals::plus(Totals other) const {
-  if (other.magnitude > std::numeric_limits<std::int64_t>::max() - magnitude) overflow();
-  return {sum + other.sum, magnitude + other.magnitude};
 }
 
 }  // namespace weir::sketch

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <string>
 #include <string_view>
 
@@ -21,6 +22,7 @@ void require_fraction(std::string_view name, double value);
 void require_valid(const Recipe& recipe);
 void require_one_weight_each(std::size_t keys, Weights weights);
 
+[[noreturn]] void overflow();
 [[noreturn]] void mismatch(std::string_view name, std::string_view ours, std::string_view theirs);
 void require_same(std::string_view name, std::uint64_t ours, std::uint64_t theirs);
 void require_same(const Recipe& ours, const Recipe& theirs);
@@ -45,7 +47,10 @@ struct Totals {
   static Totals read(codec::Reader& in);
   void write(codec::Writer& out) const;
   /// Throws OverflowError.
-  [[nodiscard]] Totals plus(Totals other) const;
+  [[nodiscard]] Totals plus(Totals other) const {
+    if (other.magnitude > std::numeric_limits<std::int64_t>::max() - magnitude) overflow();
+    return {sum + other.sum, magnitude + other.magnitude};
+  }
   [[nodiscard]] Totals negated() const { return {-sum, magnitude}; }
   [[nodiscard]] bool has_deletes() const { return sum != magnitude; }
   [[nodiscard]] std::int64_t deleted() const {

@@ -73,14 +73,14 @@ int DistinctCounter::precision_for_error(Kind kind, double error) {
 }
 
 void DistinctCounter::add(const Key& key) {
-  if (key.type() != Key::Type::kMissing) add_hash(key.hash(seed_));
+  if (key.type() != Key::Type::kMissing) add_hash(kernels::hash_key(key, seed_));
 }
 
 void DistinctCounter::add_hash(std::uint64_t hash) {
-  if (!is_exact()) {
-    update_registers({&hash, 1});
-    return;
-  }
+  is_exact() ? insert_hash(hash) : update_registers({&hash, 1});
+}
+
+[[gnu::noinline]] void DistinctCounter::insert_hash(std::uint64_t hash) {
   hashes_.insert(hash);
   if (hashes_.size() > exact_limit()) make_dense();
 }
@@ -123,7 +123,7 @@ void DistinctCounter::make_dense() {
   hashes_ = {};
 }
 
-void DistinctCounter::update_registers(Hashes hashes) {
+[[gnu::always_inline]] inline void DistinctCounter::update_registers(Hashes hashes) {
   std::uint8_t* const registers = registers_.get();
   const int precision = precision_;
   const std::uint64_t index_mask = register_count() - 1;

@@ -82,6 +82,7 @@ class DistinctCounter {
     return ((std::uint64_t{1} << settled_rank_) - 1) << precision_;
   }
 
+  void insert_hash(std::uint64_t hash);
   void add_block(Hashes hashes);
   void make_dense();
   void update_registers(Hashes hashes);

@@ -50,7 +50,7 @@ Totals FrequencyCounter::admit(Totals change) const {
 void FrequencyCounter::add(const Key& key, std::int64_t weight) {
   if (key.type() == Key::Type::kMissing) return;
   const Totals totals = admit(Totals::of(weight));
-  if (weight != 0) add_hash(key.hash(options_.seed), weight);
+  if (weight != 0) add_hash(kernels::hash_key(key, options_.seed), weight);
   totals_ = totals;
 }
 
