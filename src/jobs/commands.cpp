@@ -3,6 +3,7 @@
 #include "jobs/count.hpp"
 #include "jobs/distinct.hpp"
 #include "jobs/graph.hpp"
+#include "jobs/join.hpp"
 #include "jobs/overlap.hpp"
 #include "jobs/profile.hpp"
 #include "jobs/range/jobs.hpp"
@@ -49,6 +50,12 @@ constexpr std::array kCommands{
             "weir range access.log -f bytes --from 1000 --to 9999\n"
             "weir range access.log -f ip --cidr 203.0.113.0/24",
             range},
+    Command{"join", "A B", "The rows that an equi-join would give",
+            "Estimates the pairs of records, one from each input, that have the same key, without "
+            "joining them. An input may be a sketch saved by count.",
+            "weir join orders.csv customers.csv -f customer --field-b id\n"
+            "weir join mon.weir tue.weir",
+            join},
     Command{"overlap", "A B", "The distinct keys that two inputs share",
             "Counts the keys in either input, in both and in only one, and their Jaccard index. "
             "Exact up to 4,096 keys a side; beyond that the error follows the size of the sets, "

@@ -170,6 +170,14 @@ def test_times_and_addresses_are_recognised(weir):
     assert weir.estimate("quantiles", "-q", 0.5, stdin=times) == "2026-03-01T11:30:00Z"
     assert weir.estimate("range", "--from", "2026-03-01T11:00:00Z", stdin=times) == 2
 
+    assert (
+        weir.estimate("quantiles", "-q", 1, "--type", "time", stdin="86400\n")
+        == "1970-01-02T00:00:00Z"
+    )
+    weir.refuses("quantiles", stdin="03/04/2026\n", saying="--date-format")
+    day_first = ("quantiles", "-q", 1, "--date-format", "%d/%m/%Y")
+    assert weir.estimate(*day_first, stdin="03/04/2026\n") == "2026-04-03T00:00:00Z"
+
     mixed = lines(["10.1.2.3", "::ffff:10.9.9.9", "11.0.0.0", "::1", "2001:db8::7", "2001:db9::"])
     for network, count in {"10.0.0.0/8": 2, "0.0.0.0/0": 3, "2001:db8::/32": 1, "::/0": 3}.items():
         assert weir.estimate("range", "--cidr", network, stdin=mixed) == count

@@ -2,14 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
 namespace weir::jobs {
 namespace {
 
-/// Just above what the exact counters can reach: only sketches with Count-Min levels are shared.
-constexpr std::size_t kPrivateBytes = 14'000'000;
 constexpr std::size_t kLongBatch = std::size_t{1} << 16;
 
 Domain domain_for(KeyType type, const ValueReader& reader, Tally& tally) {
@@ -51,6 +50,20 @@ RangeSketch::Options options_for(const Request& request, Tally& tally, const Val
   return options;
 }
 
+/// The size at which threads start to share one sketch. Wide values make all their levels within
+/// one batch, so the sharing must begin while they are still held as they are.
+std::size_t private_bytes(Domain domain, Tally& tally, const ValueReader& reader) {
+  constexpr std::size_t kMostValues = 1'500'000;
+  constexpr std::size_t kMostPages = 10'000'000;
+  if (domain == Domain::kDecimal) return kMostPages;
+  const auto is_small = [&](const std::string& text) {
+    return std::abs(reader.decimal(text).value) < 1e6;
+  };
+  return domain == Domain::kInteger && std::ranges::all_of(tally.preview_keys(), is_small)
+             ? kMostPages
+             : kMostValues;
+}
+
 }  // namespace
 
 RangeAccumulator::RangeAccumulator(RangeSketch sketch, const ValueReader& reader)
@@ -63,9 +76,9 @@ RangeAccumulator RangeAccumulator::blank(Context& context, Tally& tally, const N
     throw InvalidArgument("values are ordered one field at a time: give -f one field, or use --by");
   }
   tally.keep_text();
-  tally.share_beyond(kPrivateBytes);
   const ValueReader reader(request);
   RangeSketch sketch(options_for(request, tally, reader, needs));
+  tally.share_beyond(private_bytes(sketch.options().domain, tally, reader));
   // Levels come all at once, so a size out of the ordinary is refused before it is allocated.
   if (sketch.options().epsilon < needs.default_epsilon || request.delta) {
     context.budget.require(sketch.max_memory_bytes(), "a range sketch with this epsilon and delta");

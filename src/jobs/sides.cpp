@@ -1,0 +1,44 @@
+#include "jobs/sides.hpp"
+
+#include <fmt/core.h>
+
+namespace weir::jobs {
+namespace {
+
+Inputs without_groups(const Request& request, Inputs side) {
+  if (side.saved.empty() || !side.saved[0].grouping.any()) return side;
+  throw MismatchError(
+      fmt::format("{} has a sketch for each group or period, and {} compares two whole inputs: "
+                  "save it without --by and --every",
+                  side.saved[0].name, request.command));
+}
+
+}  // namespace
+
+std::pair<Inputs, Inputs> two_inputs(Context& context) {
+  const std::span inputs = context.request.inputs;
+  if (inputs.size() != 2)
+    throw InvalidArgument(context.request.command + " needs two inputs, A and B");
+  if (inputs[0].name == "-" && inputs[1].name == "-") {
+    throw InvalidArgument("only one of the two inputs can be standard input");
+  }
+  return {Inputs(context, inputs.first(1)), Inputs(context, inputs.last(1))};
+}
+
+Sides::Sides(Context& context, Inputs inputs_a, Inputs inputs_b)
+    : a(context, without_groups(context.request, std::move(inputs_a)), context.request.fields),
+      b(context, without_groups(context.request, std::move(inputs_b)),
+        context.request.fields_b.empty() ? context.request.fields : context.request.fields_b) {
+  a.agree_with(b.saved());
+  b.agree_with(a.saved());
+}
+
+input::Stats Sides::collect(const Accumulator& blank_a, const Accumulator& blank_b) {
+  a.collect(blank_a);
+  b.collect(blank_b);
+  input::Stats stats = a.stats();
+  stats.add(b.stats());
+  return stats;
+}
+
+}  // namespace weir::jobs

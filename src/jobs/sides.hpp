@@ -1,0 +1,24 @@
+// The two inputs, A and B, of a command that compares them.
+#pragma once
+
+#include <utility>
+
+#include "jobs/tally.hpp"
+
+namespace weir::jobs {
+
+/// Throws InvalidArgument unless there are two.
+std::pair<Inputs, Inputs> two_inputs(Context& context);
+
+/// A tally for each side. Data takes its parameters from a saved sketch on the other side.
+struct Sides {
+  Sides(Context& context, Inputs inputs_a, Inputs inputs_b);
+
+  /// Reads both, and returns what was read in all.
+  input::Stats collect(const Accumulator& blank_a, const Accumulator& blank_b);
+
+  Tally a;
+  Tally b;
+};
+
+}  // namespace weir::jobs
