@@ -53,6 +53,7 @@ void Screen::show_progress(const input::Progress& progress) {
   const auto rate =
       static_cast<std::uint64_t>(static_cast<double>(progress.bytes) / elapsed.count());
   line += fmt::format("{} at {}/s", jobs::format_bytes(progress.bytes), jobs::format_bytes(rate));
+  if (!progress.stage.empty()) line = progress.stage;
   write_error(fmt::format("{}{}", kEraseLine, line.substr(0, size_of(STDERR_FILENO).width - 1)));
   has_progress_ = true;
 }

@@ -87,7 +87,14 @@ std::size_t first_full_row(RowSpan rows) {
   const auto is_full = [usual](const CsvRow& row) { return 2 * row.filled() > usual; };
   const std::size_t full = std::ranges::find_if(rows, is_full) - rows.begin();
   const auto is_filled = [](const CsvRow& row) { return row.filled() != 0; };
-  return full <= kMostTitles ? full : std::ranges::find_if(rows, is_filled) - rows.begin();
+  if (full > kMostTitles) return std::ranges::find_if(rows, is_filled) - rows.begin();
+  // A title such as "March, 2026" looks full beside a narrow table, but a plain header follows it.
+  const auto is_whole = [usual](const CsvRow& row) { return row.filled() >= usual; };
+  const std::size_t whole = std::ranges::find_if(rows, is_whole) - rows.begin();
+  const bool is_header = whole != full && whole <= kMostTitles &&
+                         std::ranges::none_of(rows[whole].cells, is_value) &&
+                         judge_first_row(rows.subspan(whole)) == FirstRow::kHeader;
+  return is_header ? whole : full;
 }
 
 /// The row that has all the names, unless it stands where only data can.

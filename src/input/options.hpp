@@ -45,6 +45,8 @@ struct Progress {
   std::uint64_t bytes = 0;
   /// Zero if unknown, as for a pipe.
   std::uint64_t total_bytes = 0;
+  /// Work that follows the reading; shown instead of the bytes.
+  std::string stage;
 };
 
 /// The line between a run and whoever started it.

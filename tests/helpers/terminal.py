@@ -37,9 +37,9 @@ class Terminal:
         self._close_device()
         while self._receive():
             pass
-        lines = ESCAPE_SEQUENCE.sub("", self._text()).split("\n")
+        lines = ESCAPE_SEQUENCE.sub("", self._text()).split("\r\n")
         # A progress bar is drawn over, so only what follows the last carriage return stays.
-        shown = [line.removesuffix("\r").rpartition("\r")[2].rstrip() for line in lines]
+        shown = [line.rpartition("\r")[2].rstrip() for line in lines]
         return "\n".join(shown)
 
     def _text(self):

@@ -110,7 +110,7 @@ def workbook():
         pytest.param(bz2.compress(b"a\n"), "bzip2", id="bzip2"),
         pytest.param(lzma.compress(b"a\n"), "xz", id="xz"),
         pytest.param(b"SQLite format 3\0" + bytes(64), "SQLite", id="sqlite"),
-        pytest.param(b"\x7fELF\x02\x01\x01" + bytes(500), "binary", id="program"),
+        pytest.param(bytes(range(256)) * 4, "binary", id="unknown"),
     ],
 )
 def test_binary_files_are_named_for_what_they_are(weir, content, kind):

@@ -87,7 +87,7 @@ def test_exact_pass_removes_the_doubt(weir):
 
 
 def test_exact_pass_needs_files(weir):
-    weir.refuses("top", "--exact", stdin="a\n", status=2, saying=("--exact", "file"))
+    weir.refuses("top", "--exact", stdin=lines(STREAM), status=2, saying=("--exact", "file"))
 
 
 @pytest.mark.parametrize("flags", [(), ("--conservative",)])
@@ -120,7 +120,7 @@ def test_counts_pass_32_bits_and_overflow_is_refused(weir):
     flags = ("-f", 1, "--weight", 2)
     assert weir.keys(*flags, stdin=f"a {2**40}\na {2**40}\n") == {"a": 2**41}
     for command in (("top",), ("count", "--key", "a")):
-        weir.refuses(*command, *flags, stdin=f"a {2**62}\n" * 5, saying="overflow")
+        weir.refuses(*command, *flags, stdin=f"a {2**62}\n" * 5, saying="2^63")
 
 
 def test_only_plain_decimal_text_is_an_integer(weir):

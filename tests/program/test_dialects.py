@@ -1,7 +1,5 @@
 """A file as people save it gives the same answer as a clean one, however it is split."""
 
-import csv
-import io
 import json
 import random
 import unicodedata
@@ -97,14 +95,16 @@ def test_random_tables_read_back_in_random_dialects(weir, seed):
     rng = random.Random(seed)
     names = [f"column{n}" for n in range(rng.randint(2, 6))]
     rows = [[random_cell(rng) for _ in names] for _ in range(rng.randint(1, 120))]
-    text = io.StringIO(newline="")
-    csv.writer(
-        text,
-        delimiter=rng.choice(",;\t"),
-        lineterminator=rng.choice(["\n", "\r\n", "\r"]),
-        quoting=rng.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
-    ).writerows([names, *rows])
-    weir.write("t.csv", text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
+    delimiter, line_end = rng.choice(",;\t"), rng.choice(["\n", "\r\n", "\r"])
+    needless_quotes = rng.choice([0, 0.3, 1])
+
+    def written(cell):
+        if set(cell) & {delimiter, '"', "\r", "\n"} or rng.random() < needless_quotes:
+            return '"' + cell.replace('"', '""') + '"'
+        return cell
+
+    text = "".join(delimiter.join(map(written, row)) + line_end for row in [names, *rows])
+    weir.write("t.csv", text.encode(rng.choice(["utf-8", "utf-8-sig", "utf-16"])))
 
     asked = rng.sample(range(len(names)), rng.randint(1, 2))
     keys = [tuple(row[n] for n in asked) for row in rows]

@@ -36,7 +36,7 @@ def test_empty_input(weir, name):
 def test_bytes_that_are_not_utf8_stay_apart_with_one_warning(weir):
     result = weir.run("distinct", stdin=b"caf\xe9\ncaf\xe8\ncaf\xe9\n")
     assert result.out == "2\n"
-    assert result.err.count("--encoding") == 1
+    assert "--encoding" in result.err and result.err.count("\n") == 1
 
 
 def test_words(weir):

@@ -66,7 +66,7 @@ def test_items_in_a_basket(weir):
     [
         ("count", "--key", "a", "--epsilon", "1e-8"),
         ("count", "--key", "a", "--width", 10**6, "--depth", 5, "--memory", "10M"),
-        ("top", "-n", 30_000_000),
+        ("top", "-n", 300_000, "--memory", "5M"),
         ("distinct", "--precision", 22, "--memory", "1M"),
         ("distinct", "-f", 1, "--by", 1, "--memory", "2M"),
         ("top", "-f", 1, "--by", 1, "--memory", "2M"),

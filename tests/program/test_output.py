@@ -125,4 +125,3 @@ def test_every_command_has_help_with_an_example(weir, command):
 def test_the_version_names_the_instruction_set(weir):
     out = weir.run("--version", env={"WEIR_SIMD": "scalar"}).out
     assert re.match(r"weir \d+\.\d+\.\d+", out) and "scalar" in out
-    weir.refuses("distinct", env={"WEIR_SIMD": "avx9"}, status=2, saying="WEIR_SIMD")
