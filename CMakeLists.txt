@@ -7,6 +7,7 @@ option(WEIR_TESTS "Build the C++ tests" OFF)
 option(WEIR_BENCHMARKS "Build the benchmarks" OFF)
 option(WEIR_FUZZERS "Build the libFuzzer targets, with Clang" OFF)
 option(WEIR_PYTHON "Build the Python extension" OFF)
+option(WEIR_UNITY "Compile each folder as one unit: quicker from scratch, slower after an edit" OFF)
 set(WEIR_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -31,11 +32,19 @@ if(WEIR_SANITIZE)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
 endif()
 
-# Sets `out` to the sources in the given folders of src/.
-function(weir_sources out)
-  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp")
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
-  set(${out} ${sources} PARENT_SCOPE)
+# Adds the sources in the given folders of src/ to a target. With WEIR_UNITY each folder
+# compiles as one unit, in a third of the time. Not so the kernels, which include themselves once
+# for each instruction set, nor the foreign formats, which give the same names different values.
+function(weir_add_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${WEIR_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(folder IN LISTS ARGN)
+    file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/${folder}/*.cpp)
+    target_sources(${target} PRIVATE ${sources})
+    if(NOT folder MATCHES "kernels|foreign")
+      string(MAKE_C_IDENTIFIER ${folder} group)
+      set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
 endfunction()
 
 include(cmake/Require.cmake)
@@ -43,8 +52,8 @@ find_package(Threads REQUIRED)
 weir_require_header(HIGHWAY hwy/highway.h)
 weir_require_header(XXHASH xxhash.h)
 
-weir_sources(library_sources kernels codec sketch foreign graph)
-add_library(weir_library STATIC ${library_sources})
+add_library(weir_library STATIC)
+weir_add_folders(weir_library kernels codec sketch sketch/range foreign graph)
 add_library(weir::weir ALIAS weir_library)
 set_target_properties(weir_library PROPERTIES OUTPUT_NAME weir EXPORT_NAME weir)
 target_compile_features(weir_library PUBLIC cxx_std_20)

@@ -2,9 +2,12 @@
 PREFIX ?= /usr/local
 VENV ?= .venv
 export VENV
+# UNITY=OFF compiles file by file, which suits editing.
+UNITY ?= ON
 
 # $(call build,folder,CMake options,targets)
-build = cmake -S . -B $(1) -G Ninja --log-level=WARNING $(2) >/dev/null && cmake --build $(1) --target $(3)
+build = cmake -S . -B $(1) -G Ninja --log-level=WARNING -DWEIR_UNITY=$(UNITY) $(2) >/dev/null \
+  && cmake --build $(1) --target $(3)
 # $(call sanitize,folder,sanitizers,targets)
 sanitize = $(call build,$(1),-DWEIR_TESTS=ON -DWEIR_SANITIZE=$(2) -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_FLAGS="-O1 -g1",$(3))
 
@@ -40,10 +43,12 @@ test-sanitizers:
 	WEIR=build/tsan/weir $(VENV)/bin/pytest -q tests/program -m threads
 
 lint:
-	@scripts/deps.sh build test lint
+	@scripts/deps.sh build test python lint
 	@scripts/venv.sh $(VENV) scripts/requirements.txt
-	@cmake -S . -B build -G Ninja --log-level=WARNING -DWEIR_TESTS=ON -DWEIR_BENCHMARKS=ON >/dev/null
-	scripts/lint.sh
+	@scripts/venv.sh $(VENV) python/requirements.txt
+	@cmake -S . -B build/lint -G Ninja --log-level=WARNING -DWEIR_UNITY=ON -DWEIR_TESTS=ON \
+	  -DWEIR_BENCHMARKS=ON -DWEIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python >/dev/null
+	scripts/lint.sh build/lint $(VENV)
 
 install: all
 	cmake --install build --prefix $(PREFIX)

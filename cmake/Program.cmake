@@ -6,16 +6,16 @@ weir_require_library(simdjson simdjson.h)
 weir_require_library(utf8proc utf8proc.h)
 weir_require_library(zstd zstd.h)
 
-weir_sources(job_sources input jobs)
-add_library(weir_jobs STATIC ${job_sources})
+add_library(weir_jobs STATIC)
+weir_add_folders(weir_jobs input jobs jobs/range)
 target_include_directories(weir_jobs SYSTEM PUBLIC ${BOOST_INCLUDE})
 target_link_libraries(weir_jobs
   PUBLIC weir_internals weir_dependency::fmt
   PRIVATE weir_dependency::isal weir_dependency::simdjson weir_dependency::utf8proc
           weir_dependency::zstd)
 
-weir_sources(program_sources cli)
-add_executable(weir ${program_sources})
+add_executable(weir)
+weir_add_folders(weir cli)
 target_link_libraries(weir PRIVATE weir_jobs)
 
 # The man page and completions come from the program's own tables.

@@ -1,17 +1,25 @@
 #!/usr/bin/env bash
-# clang-format, clang-tidy, ruff and mypy over the tree, or over the C++ files given.
-# Needs the compile commands in build/ and the tools in the virtual environment $VENV.
+# clang-format, clang-tidy, ruff and mypy over the tree. Needs a configured build folder $1 and the
+# tools in the virtual environment $2.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-venv=${VENV:-.venv}
+build=$1
+venv=$2
 
-files=("$@")
-((${#files[@]})) || mapfile -t files < <(git ls-files -co --exclude-standard '*.cpp' '*.hpp')
-clang-format-19 --dry-run --Werror "${files[@]}"
-printf '%s\n' "${files[@]}" | grep '\.cpp$' |
-  xargs -P "$(nproc)" -n 1 clang-tidy-19 -p build --quiet 2> >(grep -v ' generated\.$' >&2)
+sources() { git ls-files -co --exclude-standard "$@"; }
 
-(($#)) && exit 0
+sources '*.cpp' '*.hpp' | xargs clang-format-19 --dry-run --Werror
 "$venv/bin/ruff" format --check .
 "$venv/bin/ruff" check .
 "$venv/bin/mypy"
+
+# Most of clang-tidy's time goes to the standard headers, so it takes each folder that compiles as
+# one unit in that form, and then the files that are in no such unit.
+mapfile -t units < <(find "$build" -name 'unity_*.cxx')
+{
+  printf '%s\n' "${units[@]}"
+  sources '*.cpp' | while read -r file; do
+    grep -qF "/$file\"" "${units[@]}" || echo "$file"
+  done
+} | xargs -P "$(nproc)" -n 1 clang-tidy-19 -p "$build" --config-file=.clang-tidy --quiet \
+  2> >(grep -v ' generated\.$' >&2)

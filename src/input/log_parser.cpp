@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "input/numbers.hpp"
 #include "input/parser.hpp"
 #include "input/unicode.hpp"
 
@@ -14,8 +15,6 @@ enum Field : std::size_t {
   kIp, kUser, kTime, kMethod, kPath, kProtocol, kStatus, kBytes, kReferer, kAgent, kFieldCount
 };
 // clang-format on
-
-bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
 
 /// Reads lines of one text as far as a given field.
 class LogReader {

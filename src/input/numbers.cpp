@@ -26,8 +26,6 @@ constexpr Problem kBadGroups{Verdict::kFatal,
                              "has a separator that is neither the --decimal-mark nor between "
                              "groups of three digits"};
 
-bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
-
 /// The value is digits × 10^exponent. The digits have no zeros at either end.
 struct Decimal {
   bool negative = false;

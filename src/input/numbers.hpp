@@ -9,6 +9,8 @@
 
 namespace weir::input {
 
+inline bool is_digit(char byte) { return byte >= '0' && byte <= '9'; }
+
 /// Whether the text is one of the usual ways to write "no value": n/a, NaN, null, - and so on.
 bool is_placeholder(std::string_view text);
 

@@ -13,7 +13,7 @@ namespace {
 
 using kernels::Int128;
 
-enum Flag : std::uint8_t { kDense = 1, kConservative = 2, kSigned = 4 };
+enum Flag : std::uint8_t { kGrid = 1, kConservative = 2, kSigned = 4 };
 
 /// The probability that most of an odd number of rows fail, each on its own with probability p.
 double majority_failure(std::size_t rows, double p) {
@@ -57,15 +57,19 @@ void FrequencyCounter::add(const Key& key, std::int64_t weight) {
 void FrequencyCounter::add(Keys keys, Weights weights) {
   const Batch batch(keys, weights);
   const Totals totals = admit(batch.totals());
-  batch.for_each_block(options_.seed, [this](Hashes hashes, Weights block_weights, std::size_t) {
-    add_block(hashes, block_weights);
-  }, as_integers(keys) ? kIntegerBlock : kBlock);
+  batch.for_each_block(
+      options_.seed,
+      [this](Hashes hashes, Weights block_weights, std::size_t) {
+        add_block(hashes, block_weights);
+      },
+      as_integers(keys) ? kIntegerBlock : kBlock);
   totals_ = totals;
 }
 
 void FrequencyCounter::add_hash(std::uint64_t hash, std::int64_t weight) {
   if (!is_exact()) {
-    options_.conservative ? grid_.raise(hash, grid_.minimum(hash) + weight) : grid_.add(hash, weight);
+    options_.conservative ? grid_.raise(hash, grid_.minimum(hash) + weight)
+                          : grid_.add(hash, weight);
     return;
   }
   negative_pairs_ += pairs_.insert(hash).add(weight);
@@ -220,7 +224,7 @@ CountMin::InnerProduct FrequencyCounter::inner_product(const FrequencyCounter& o
 codec::Bytes FrequencyCounter::to_bytes() const {
   codec::Writer out;
   shape().write(out);
-  out.varint((is_exact() ? 0 : kDense) | (options_.conservative ? kConservative : 0) |
+  out.varint((is_exact() ? 0 : kGrid) | (options_.conservative ? kConservative : 0) |
              (options_.signed_counts ? kSigned : 0));
   totals_.write(out);
   if (is_exact()) out.varint(pairs_.size());
@@ -236,7 +240,7 @@ FrequencyCounter FrequencyCounter::from_bytes(codec::ByteView bytes) {
   const codec::Envelope envelope = codec::unseal(bytes, codec::Kind::kCountMin);
   codec::Reader in(envelope.payload);
   const GridShape shape = GridShape::read(in);
-  const std::uint64_t flags = in.varint(0, kDense | kSigned, "the form");
+  const std::uint64_t flags = in.varint(0, kGrid | kSigned, "the form");
   const bool conservative = (flags & kConservative) != 0;
   FrequencyCounter result(
       {shape.width, shape.depth, conservative, false, envelope.seed, envelope.recipe});
@@ -245,7 +249,7 @@ FrequencyCounter FrequencyCounter::from_bytes(codec::ByteView bytes) {
   const Totals totals = result.totals_ = Totals::read(in);
   if (conservative && totals.has_deletes()) codec::damaged("deletes under conservative update");
 
-  if ((flags & kDense) != 0) {
+  if ((flags & kGrid) != 0) {
     result.grid_ = CounterGrid::read(in, shape, envelope.seed);
     result.grid_.verify(totals, !conservative);
   } else {

@@ -5,15 +5,16 @@
 
 namespace weir {
 
+using codec::Kind;
 using detail::Access;
 using sketch::DistinctCounter;
-constexpr codec::Kind kKind = codec::Kind::kUltraLogLog;
 
 UltraLogLog::UltraLogLog() : UltraLogLog(Options{}) {}
-UltraLogLog::UltraLogLog(const Options& options) : state_(DistinctCounter(kKind, options)) {}
+UltraLogLog::UltraLogLog(const Options& options)
+    : state_(DistinctCounter(Kind::kUltraLogLog, options)) {}
 UltraLogLog::UltraLogLog(detail::Box<DistinctCounter> state) : state_(std::move(state)) {}
 UltraLogLog UltraLogLog::for_error(double error, std::uint64_t seed) {
-  return UltraLogLog({DistinctCounter::precision_for_error(kKind, error), seed});
+  return UltraLogLog({DistinctCounter::precision_for_error(Kind::kUltraLogLog, error), seed});
 }
 
 void UltraLogLog::add(const Key& key) { state_->add(key); }
@@ -36,7 +37,8 @@ std::size_t UltraLogLog::memory_bytes() const { return state_->memory_bytes(); }
 
 std::vector<std::uint8_t> UltraLogLog::to_bytes() const { return state_->to_bytes(); }
 UltraLogLog UltraLogLog::from_bytes(std::span<const std::uint8_t> bytes) {
-  return Access::wrap<UltraLogLog>(DistinctCounter::from_envelope(codec::unseal(bytes, kKind)));
+  return Access::wrap<UltraLogLog>(
+      DistinctCounter::from_envelope(codec::unseal(bytes, Kind::kUltraLogLog)));
 }
 bool UltraLogLog::operator==(const UltraLogLog& other) const { return *state_ == *other.state_; }
 
