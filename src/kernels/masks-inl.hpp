@@ -8,6 +8,7 @@
 
 #include <hwy/highway.h>
 
+#include <array>
 #include <bit>
 #include <cstdint>
 
@@ -52,19 +53,46 @@ HWY_INLINE std::uint64_t mask_between(const void* bytes, std::uint8_t low, std::
   return bits;
 }
 
+#if HWY_TARGET == HWY_AVX2
+/// For each byte, the places of its set bits.
+constexpr auto kBitPlaces = [] {
+  std::array<std::array<std::uint8_t, 8>, 256> table{};
+  for (std::size_t byte = 0; byte < table.size(); ++byte) {
+    for (std::uint8_t bit = 0, next = 0; bit < 8; ++bit) {
+      if ((byte >> bit & 1) != 0) table[byte][next++] = bit;
+    }
+  }
+  return table;
+}();
+#endif
+
 /// Writes base + i for each set bit i and returns their number. May write 64 values in any case.
+/// Highway's Compress is not used: GCC copies its table to the stack on every call.
 HWY_INLINE std::size_t list_bits(std::uint64_t bits, std::uint32_t base, std::uint32_t* out) {
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET == HWY_AVX3
   const hn::ScalableTag<std::uint32_t> d;
-  const std::size_t lanes = hn::Lanes(d);
   auto positions = hn::Add(hn::Iota(d, 0), hn::Set(d, base));
   std::size_t count = 0;
-  for (std::size_t i = 0; i < 64; i += lanes) {
-    const std::uint64_t part = (bits >> i) & ((std::uint64_t{1} << lanes) - 1);
-    hn::StoreU(hn::CompressBits(positions, reinterpret_cast<const std::uint8_t*>(&part)), d,
-               out + count);
-    count += __builtin_popcountll(part);
-    positions = hn::Add(positions, hn::Set(d, lanes));
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < 64; i += 16) {
+    const __mmask16 part = bits >> i;
+    _mm512_storeu_si512(out + count,
+                        _mm512_mask_compress_epi32(positions.raw, part, positions.raw));
+    count += __builtin_popcount(part);
+    positions = hn::Add(positions, hn::Set(d, 16));
+  }
+  return count;
+#elif HWY_TARGET == HWY_AVX2
+  const hn::ScalableTag<std::uint32_t> d;
+  auto first = hn::Set(d, base);
+  std::size_t count = 0;
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < 64; i += 8) {
+    const std::uint8_t part = bits >> i;
+    const auto places = hn::LoadU(hn::Rebind<std::uint8_t, decltype(d)>(), kBitPlaces[part].data());
+    hn::StoreU(hn::Add(first, hn::PromoteTo(d, places)), d, out + count);
+    count += __builtin_popcount(part);
+    first = hn::Add(first, hn::Set(d, 8));
   }
   return count;
 #else
