@@ -17,6 +17,8 @@ class Accumulator {
   virtual ~Accumulator() = default;
   [[nodiscard]] virtual Pointer clone() const = 0;
   virtual void add(const Records& records) = 0;
+  /// A hint that add() is about to be called.
+  virtual void prefetch() const {}
   /// `other` is of the same class.
   virtual void merge(const Accumulator& other) = 0;
   /// Merges a saved sketch in.

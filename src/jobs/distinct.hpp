@@ -14,7 +14,8 @@ class DistinctAccumulator final : public Holding<DistinctAccumulator, sketch::Di
   static DistinctAccumulator blank(const Request& request, Tally& tally,
                                    std::span<const Saved> others = {});
 
-  void add(const Records& records) override { sketch.add(records.keys()); }
+  void add(const Records& records) override;
+  void prefetch() const override { sketch.prefetch(); }
   /// An UltraLogLog becomes a HyperLogLog if that is what is held.
   void merge_saved(codec::ByteView bytes) override;
 };

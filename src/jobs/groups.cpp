@@ -164,7 +164,7 @@ void Groups::add(std::size_t worker, const Records& records) {
   if (!runs_[worker]) runs_[worker] = std::make_unique<Runs>();
   Runs& runs = *runs_[worker];
   runs.arrange(records);
-  std::array<Accumulator*, kBatch> sketches;
+  std::array<Cell*, kBatch> cells;
   // Threads start at different shards, so that they seldom meet.
   for (std::size_t step = 0; step < kShards; ++step) {
     const std::size_t number = (step + worker * kShards / runs_.size()) % kShards;
@@ -173,15 +173,30 @@ void Groups::add(std::size_t worker, const Records& records) {
     Shard& shard = shards_[number];
     const std::scoped_lock lock(shard.mutex);
     std::int64_t grown = 0;
-    // Finding all the sketches first lets their cache misses overlap.
+    // The way to a sketch's counters has four steps. Taking each step for all cells before the
+    // next one lets their cache misses overlap.
     for (std::size_t n = 0; n < mine.size(); ++n) {
-      sketches[n] = find(shard, mine[n]->hash, mine[n]->group, mine[n]->period, grown).sketch.get();
-      __builtin_prefetch(sketches[n]);
+      const auto entry = shard.index.find(mine[n]->hash);
+      __builtin_prefetch(cells[n] = entry != shard.index.end() ? entry->second : nullptr);
+    }
+    for (const Cell* const cell : std::span(cells).first(mine.size())) {
+      if (cell == nullptr) continue;
+      __builtin_prefetch(cell->group.data());
+      __builtin_prefetch(cell->sketch.get());
+      __builtin_prefetch(reinterpret_cast<const char*>(cell->sketch.get()) + 48);
     }
     for (std::size_t n = 0; n < mine.size(); ++n) {
-      grown -= sketches[n]->memory_bytes();
-      sketches[n]->add(runs.records_of(*mine[n]));
-      grown += sketches[n]->memory_bytes();
+      const Runs::Run& run = *mine[n];
+      if (cells[n] == nullptr || cells[n]->period != run.period || cells[n]->group != run.group) {
+        cells[n] = &find(shard, run.hash, run.group, run.period, grown);
+      }
+      cells[n]->sketch->prefetch();
+    }
+    for (std::size_t n = 0; n < mine.size(); ++n) {
+      Accumulator& sketch = *cells[n]->sketch;
+      grown -= sketch.memory_bytes();
+      sketch.add(runs.records_of(*mine[n]));
+      grown += sketch.memory_bytes();
     }
     budget_.charge(grown, kWhat);
   }

@@ -47,6 +47,12 @@ class HashTable {
     return slots_ ? (capacity_ + 1) * sizeof(Slot) : 0;
   }
 
+  /// Fetches the start and the end of the table, which is all of a small one.
+  void prefetch() const {
+    __builtin_prefetch(slots_.get());
+    __builtin_prefetch(slots_.get() + capacity_);
+  }
+
   /// The slot of this hash, made if it is new.
   Slot& insert(std::uint64_t hash) {
     if (slots_) {
