@@ -80,6 +80,7 @@ Measurement measure(EdgeList&& edges, const Control& control) {
   auto step = topology.arcs() == 0 ? Balls::Step::kFinished : Balls::Step::kGrew;
   for (; step == Balls::Step::kGrew; step = balls.grow(control.stop)) {
     curve.pairs.push_back(balls.pairs());
+    if (control.on_distance) control.on_distance(curve.pairs.size());
   }
 
   const bool stopped = step == Balls::Step::kStopped;

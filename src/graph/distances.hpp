@@ -12,6 +12,8 @@ namespace weir::graph {
 struct Control {
   /// Asked often, from any thread.
   std::function<bool()> stop;
+  /// Told each distance that is reached, on the thread that called measure().
+  std::function<void(std::size_t)> on_distance;
   /// Never uses bits, however small the graph: to test the registers against known answers.
   bool always_estimate = false;
 };

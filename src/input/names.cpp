@@ -14,11 +14,6 @@
 namespace weir::input {
 namespace {
 
-std::string comparable(std::string_view name) {
-  Arena scratch;
-  return std::string(to_nfc(fold_case(trim(name), scratch), scratch));
-}
-
 /// Insertions, deletions, changes and swaps of neighbours.
 std::size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<std::vector<std::size_t>> cost(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
@@ -39,6 +34,11 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
 }
 
 }  // namespace
+
+std::string comparable(std::string_view name) {
+  Arena scratch;
+  return std::string(to_nfc(fold_case(trim(name), scratch), scratch));
+}
 
 std::optional<std::size_t> field_number(std::string_view field) {
   if (field.empty() || field.find_first_not_of("0123456789") != std::string_view::npos) return {};

@@ -9,10 +9,13 @@
 
 namespace weir::input {
 
+/// A name without what people vary in writing it: letter case, spaces, the form of its accents.
+std::string comparable(std::string_view name);
+
 /// The number that a field is given as, if it is all digits.
 std::optional<std::size_t> field_number(std::string_view field);
 
-/// An exact match, or else one that differs in letter case, spaces or the form of its accents.
+/// An exact match, or else a comparable() one.
 std::optional<std::size_t> find_name(std::span<const std::string> names, std::string_view name);
 
 /// The position of a field, given by name or number. Throws InvalidArgument.

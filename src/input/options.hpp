@@ -37,7 +37,7 @@ struct ReadOptions {
 
   /// The input is an edge list: comments are skipped, and a header is not assumed.
   bool edge_list = false;
-  /// Deliver every field that an input has, under Rows::name(), instead of chosen ones.
+  /// Deliver every field that an input has, under Rows::names(), instead of chosen ones.
   bool all_fields = false;
 };
 

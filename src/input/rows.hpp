@@ -35,7 +35,7 @@ class Rows {
     return {columns_[n].data(), size_};
   }
   /// With ReadOptions::all_fields.
-  [[nodiscard]] const std::string& name(std::size_t n) const { return names_[n]; }
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
   /// False only if it is certain that no cell is empty.
   [[nodiscard]] bool may_have_gaps() const { return may_have_gaps_; }
   /// Cleared after each batch.

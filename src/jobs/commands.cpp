@@ -3,12 +3,13 @@
 #include "jobs/count.hpp"
 #include "jobs/distinct.hpp"
 #include "jobs/graph.hpp"
+#include "jobs/info.hpp"
 #include "jobs/join.hpp"
+#include "jobs/merge.hpp"
 #include "jobs/overlap.hpp"
 #include "jobs/profile.hpp"
 #include "jobs/range/jobs.hpp"
 #include "jobs/run.hpp"
-#include "jobs/saved.hpp"
 #include "jobs/top.hpp"
 
 namespace weir::jobs {

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "jobs/bounds.hpp"
 #include "jobs/foreign.hpp"
 
 namespace weir::jobs {
@@ -57,6 +58,11 @@ void DistinctAccumulator::merge_saved(codec::ByteView bytes) {
   forgets ? sketch.merge(saved.without_history()) : sketch.merge(saved);
 }
 
+void describe_sketch(const DistinctCounter& counter, Table& summary) {
+  summary.set("sketch", counter.kind() == Kind::kUltraLogLog ? "ull" : "hll");
+  summary.set("precision", counter.precision());
+}
+
 Report distinct(Context& context) {
   const Request& request = context.request;
   Inputs inputs(context, request.inputs);
@@ -67,17 +73,14 @@ Report distinct(Context& context) {
 
   const auto rows = [deviations](const Accumulator& accumulator, Report& report) {
     const DistinctCounter& counter = DistinctAccumulator::of(accumulator);
-    const auto [estimate, lower, upper] = counter.estimate_within(deviations);
-    report.rows.add_row({Value::rounded(estimate), Value::rounded(std::floor(lower)),
-                         Value::rounded(std::ceil(upper))});
+    add_distinct_row(report.rows, counter.estimate_within(deviations));
     if (!counter.is_exact()) report.require("exact", false);
   };
   const auto finish = [&](Report& report) {
     report.quantity = "distinct";
     report.bars = tally.grouping().any();
     report.require("exact", true);
-    report.summary.set("sketch", blank.sketch.kind() == Kind::kUltraLogLog ? "ull" : "hll");
-    report.summary.set("precision", blank.sketch.precision());
+    describe_sketch(blank.sketch, report.summary);
     report.summary.set("confidence", request.confidence);
     if (request.precision > blank.sketch.precision()) {
       report.note(fmt::format("a saved input has precision {}, so the answer has no more",

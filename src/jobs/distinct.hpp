@@ -20,6 +20,9 @@ class DistinctAccumulator final : public Holding<DistinctAccumulator, sketch::Di
   void merge_saved(codec::ByteView bytes) override;
 };
 
+/// Sets `sketch` and `precision`.
+void describe_sketch(const sketch::DistinctCounter& counter, Table& summary);
+
 Report distinct(Context& context);
 
 }  // namespace weir::jobs

@@ -9,9 +9,11 @@
 #include "foreign/counter.hpp"
 #include "foreign/printed.hpp"
 #include "input/numbers.hpp"
+#include "jobs/bounds.hpp"
 #include "jobs/save.hpp"
-#include "jobs/tally.hpp"
+#include "jobs/sides.hpp"
 #include "sketch/distinct_counter.hpp"
+#include "sketch/overlap.hpp"
 
 namespace weir::jobs {
 namespace {
@@ -53,6 +55,11 @@ void require_system(const Request& request, const Saved& saved) {
                                   "--format lines if it is data",
                                   name, flag_of(*found)));
   }
+}
+
+void describe_sketch(const Counter& counter, Table& summary) {
+  summary.set("sketch", flag_of(counter.options().system));
+  summary.set("precision", counter.options().precision);
 }
 
 /// The union of the values in a file.
@@ -204,39 +211,38 @@ Report foreign_distinct(Context& context, Inputs inputs) {
   const ForeignAccumulator blank(blank_for(request, inputs), request);
   const auto rows = [&](const Accumulator& accumulator, Report& report) {
     const Counter& counter = ForeignAccumulator::of(accumulator);
-    const auto [estimate, lower, upper] = counter.estimate(request.confidence);
-    report.rows.add_row({Value::rounded(estimate), Value::rounded(lower), Value::rounded(upper)});
-    report.summary.set("sketch", flag_of(counter.options().system));
-    report.summary.set("precision", counter.options().precision);
+    const Estimate count = counter.estimate(request.confidence);
+    add_distinct_row(report.rows, count);
+    report.quantity = "distinct";
+    report.summary.set("exact", count.lower == count.upper);
+    describe_sketch(counter, report.summary);
     report.summary.set("confidence", request.confidence);
   };
   return ForeignTally(context, std::move(inputs), request.fields)
       .tally.run(blank, {.columns = {"estimate", "lower", "upper"}, .rows = rows});
 }
 
-ForeignSides foreign_sides(Context& context, Inputs a, Inputs b) {
+Overlap foreign_overlap(Context& context, Inputs a, Inputs b, Report& report) {
   const Request& request = context.request;
   const ForeignAccumulator blank(blank_for(request, a, &b), request);
-  ForeignSides sides;
   const auto collect = [&](Inputs inputs, const std::vector<std::string>& fields) {
     ForeignTally side(context, std::move(inputs), fields);
     side.tally.collect(blank);
-    sides.input.add(side.tally.stats());
+    report.input.add(side.tally.stats());
     return ForeignAccumulator::of(side.tally.whole());
   };
   Counter first = collect(std::move(a), request.fields);
-  Counter second =
-      collect(std::move(b), request.fields_b.empty() ? request.fields : request.fields_b);
+  Counter second = collect(std::move(b), fields_of_b(request));
 
   // The three estimates err together only if they come from registers of one size.
   first.merge(second.emptied(second.options()));
   second.merge(first.emptied(first.options()));
-  sides.a = first.estimate(request.confidence);
-  sides.b = second.estimate(request.confidence);
+  const Estimate in_a = first.estimate(request.confidence);
   first.merge(second);
-  sides.either = first.estimate(request.confidence);
-  save_if_asked(request, [&] { return first.to_bytes(); });
-  return sides;
+  report.sketch = save_if_asked(request, [&] { return first.to_bytes(); });
+  describe_sketch(first, report.summary);
+  return sketch::overlap_of(in_a, second.estimate(request.confidence),
+                            first.estimate(request.confidence));
 }
 
 void describe_foreign(const Request& request, const Saved& saved, Table& facts) {

@@ -2,12 +2,10 @@
 #pragma once
 
 #include <span>
-#include <string>
-#include <vector>
 
 #include "jobs/inputs.hpp"
 #include "jobs/run.hpp"
-#include "weir/estimate.hpp"
+#include "weir/overlap.hpp"
 
 namespace weir::jobs {
 
@@ -20,14 +18,8 @@ bool is_foreign_run(const Request& request, std::span<const Saved> saved);
 /// The whole of `distinct`, and of `merge`, which has no data.
 Report foreign_distinct(Context& context, Inputs inputs);
 
-struct ForeignSides {
-  Estimate a;
-  Estimate b;
-  Estimate either;
-  input::Stats input;
-};
-/// The counts that `overlap` works from. Saves the union if asked.
-ForeignSides foreign_sides(Context& context, Inputs a, Inputs b);
+/// The counts of `overlap`. Tells the report what was read, and saves the union if asked.
+Overlap foreign_overlap(Context& context, Inputs a, Inputs b, Report& report);
 
 /// For `info`: sets the kind, the parameters and the estimate in a table of one row.
 void describe_foreign(const Request& request, const Saved& saved, Table& facts);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <chrono>
 #include <variant>
 
 #include "graph/distances.hpp"
@@ -58,6 +59,16 @@ input::Stats read_edges(Context& context, graph::EdgeList& edges) {
   });
 }
 
+std::function<void(std::size_t)> progress_by_distance(const Control& control) {
+  if (!control.on_progress) return {};
+  using Clock = std::chrono::steady_clock;
+  return [&control, due = Clock::time_point()](std::size_t distance) mutable {
+    if (Clock::now() < due) return;
+    due = Clock::now() + std::chrono::milliseconds(100);
+    control.on_progress({.stage = fmt::format("measuring distance {}", distance + 1)});
+  };
+}
+
 graph::Measurement measure(Context& context, input::Stats& stats) try {
   const Request& request = context.request;
   graph::EdgeList edges({.directed = request.directed,
@@ -68,7 +79,8 @@ graph::Measurement measure(Context& context, input::Stats& stats) try {
                          .confidence = request.confidence,
                          .seed = request.seed.value_or(0)});
   stats = read_edges(context, edges);
-  return graph::measure(std::move(edges), {.stop = [&] { return context.control.stop.load(); }});
+  return graph::measure(std::move(edges), {.stop = [&] { return context.control.stop.load(); },
+                                           .on_distance = progress_by_distance(context.control)});
 } catch (const graph::TooLarge& graph) {
   throw Error(fmt::format(
       "the graph needs at least {}, and --memory is {}: raise it{}", format_bytes(graph.needed),

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "input/errors.hpp"
+#include "input/names.hpp"
 #include "input/unicode.hpp"
 #include "jobs/inputs.hpp"
 #include "jobs/key_maker.hpp"
@@ -33,7 +34,13 @@ struct FieldProfile {
     distinct.merge(other.distinct);
     top.merge(other.top);
     quantiles.merge(other.quantiles);
-    position = std::min(position, other.position);
+    label(other.name, other.position);
+  }
+
+  /// The outcome does not depend on the order of the calls, so neither does it on the threads.
+  void label(const std::string& spelling, std::size_t column) {
+    name = std::max(name, spelling);
+    position = std::min(position, column);
   }
   [[nodiscard]] std::size_t memory_bytes() const {
     return distinct.memory_bytes() + top.memory_bytes() + quantiles.memory_bytes();
@@ -42,6 +49,7 @@ struct FieldProfile {
   sketch::DistinctCounter distinct;
   sketch::HitterCounter top;
   FieldQuantiles quantiles;
+  std::string name;
   /// The leftmost place that the field has in any input.
   std::size_t position = std::string::npos;
   Meter meter;
@@ -53,9 +61,9 @@ class TableProfile {
   void add(input::Rows& rows, Context& context) {
     const Request& request = context.request;
     rows_ += rows.size();
+    match_columns(rows, request);
     for (std::size_t column = 0; column < rows.width(); ++column) {
-      FieldProfile& field = field_at(
-          column, request.fields.empty() ? rows.name(column) : request.fields[column], request);
+      FieldProfile& field = *columns_[column];
       present_.clear();
       for (const std::string_view cell : rows.column(column)) {
         if (cell.empty()) continue;
@@ -79,24 +87,24 @@ class TableProfile {
     Report report{
         .rows = Table({"field", "estimate", "lower", "upper", "missing", "top", "quantiles"}),
         .quantity = "distinct"};
-    std::vector<const Fields::value_type*> ordered;
-    for (const auto& entry : fields_) ordered.push_back(&entry);
-    std::ranges::stable_sort(ordered, {}, [](const auto* entry) { return entry->second.position; });
-    for (const auto* entry : ordered) {
-      const auto& [name, field] = *entry;
+    std::vector<const FieldProfile*> ordered;
+    for (const auto& [key, field] : fields_) ordered.push_back(&field);
+    std::ranges::stable_sort(ordered, {}, &FieldProfile::position);
+    for (const FieldProfile* entry : ordered) {
+      const FieldProfile& field = *entry;
       const auto [estimate, lower, upper] = field.distinct.estimate(request.confidence);
       Table top({"key", "estimate", "lower", "upper"});
       for (const auto& [key, count] : field.top.top(request.limit.value_or(kDefaultTop)).rows) {
         add_count_row(top, view_of(key), count, {});
       }
-      report.rows.add_row({name, Value::rounded(estimate), Value::rounded(std::floor(lower)),
+      report.rows.add_row({field.name, Value::rounded(estimate), Value::rounded(std::floor(lower)),
                            Value::rounded(std::ceil(upper)), rows_ - field.top.total(),
                            report.rows.adopt(std::move(top)),
                            report.rows.adopt(field.quantiles.rows())});
       if (field.quantiles.is_ambiguous()) {
         report.note(
             fmt::format("the numbers of {} have commas: --decimal-mark says how to read them",
-                        input::quoted(name)));
+                        input::quoted(field.name)));
       }
     }
     report.summary.set("fields", fields_.size());
@@ -105,22 +113,30 @@ class TableProfile {
   }
 
  private:
-  using Fields = std::map<std::string, FieldProfile>;
-
-  FieldProfile& field_at(std::size_t column, const std::string& name, const Request& request) {
-    if (column == 0) taken_.clear();
-    // The second of two columns with one name is told apart by its number.
-    auto entry = fields_.try_emplace(name, request).first;
-    if (!taken_.insert(&entry->second).second) {
-      entry = fields_.try_emplace(fmt::format("{} ({})", name, column + 1), request).first;
+  /// Letter case tells fields apart only within one input, and a column's number tells twins apart.
+  void match_columns(const input::Rows& rows, const Request& request) {
+    const std::vector<std::string>& names = request.fields.empty() ? rows.names() : request.fields;
+    if (names == names_) return;
+    names_ = names;
+    std::map<std::string, int> alike;
+    for (const std::string& name : names) ++alike[input::comparable(name)];
+    std::set<std::string> seen;
+    columns_.clear();
+    for (std::string name : names) {
+      if (!seen.insert(name).second) name += fmt::format(" ({})", columns_.size() + 1);
+      const std::string folded = input::comparable(name);
+      FieldProfile& field =
+          fields_.try_emplace(alike[folded] > 1 ? name : folded, request).first->second;
+      field.label(name, columns_.size());
+      columns_.push_back(&field);
     }
-    entry->second.position = std::min(entry->second.position, column);
-    return entry->second;
   }
 
-  Fields fields_;
+  std::map<std::string, FieldProfile> fields_;
   std::int64_t rows_ = 0;
-  std::set<const FieldProfile*> taken_;
+  /// The columns of the latest batch.
+  std::vector<std::string> names_;
+  std::vector<FieldProfile*> columns_;
   std::vector<std::string_view> present_;
 };
 

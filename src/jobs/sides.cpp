@@ -17,10 +17,8 @@ Inputs without_groups(const Request& request, Inputs side) {
 
 std::pair<Inputs, Inputs> two_inputs(Context& context) {
   const std::span inputs = context.request.inputs;
-  if (inputs.size() != 2)
+  if (inputs.size() != 2) {
     throw InvalidArgument(context.request.command + " needs two inputs, A and B");
-  if (inputs[0].name == "-" && inputs[1].name == "-") {
-    throw InvalidArgument("only one of the two inputs can be standard input");
   }
   return {Inputs(context, inputs.first(1)), Inputs(context, inputs.last(1))};
 }
@@ -28,7 +26,7 @@ std::pair<Inputs, Inputs> two_inputs(Context& context) {
 Sides::Sides(Context& context, Inputs inputs_a, Inputs inputs_b)
     : a(context, without_groups(context.request, std::move(inputs_a)), context.request.fields),
       b(context, without_groups(context.request, std::move(inputs_b)),
-        context.request.fields_b.empty() ? context.request.fields : context.request.fields_b) {
+        fields_of_b(context.request)) {
   a.agree_with(b.saved());
   b.agree_with(a.saved());
 }

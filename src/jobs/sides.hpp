@@ -10,6 +10,10 @@ namespace weir::jobs {
 /// Throws InvalidArgument unless there are two.
 std::pair<Inputs, Inputs> two_inputs(Context& context);
 
+inline const std::vector<std::string>& fields_of_b(const Request& request) {
+  return request.fields_b.empty() ? request.fields : request.fields_b;
+}
+
 /// A tally for each side. Data takes its parameters from a saved sketch on the other side.
 struct Sides {
   Sides(Context& context, Inputs inputs_a, Inputs inputs_b);

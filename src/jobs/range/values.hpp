@@ -37,7 +37,7 @@ class ValueReader {
   [[nodiscard]] Domain guess(std::span<const std::string> texts) const;
   /// Unsigned if one of these texts needs it.
   [[nodiscard]] Domain integer_domain(std::span<const std::string> texts) const;
-  /// The value of --from or --to. Throws InvalidArgument.
+  /// The value of --from or --to; --to a date is the end of that day. Throws InvalidArgument.
   [[nodiscard]] RangeSketch::Value end(Domain domain, std::string_view flag,
                                        std::string_view text) const;
 

@@ -1,4 +1,4 @@
-#include "jobs/saved.hpp"
+#include "jobs/info.hpp"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,6 @@
 #include "jobs/foreign.hpp"
 #include "jobs/grouped_file.hpp"
 #include "jobs/range/values.hpp"
-#include "jobs/save.hpp"
-#include "jobs/tally.hpp"
 #include "sketch/distinct_counter.hpp"
 #include "weir/count_min.hpp"
 #include "weir/heavy_hitters.hpp"
@@ -92,6 +90,8 @@ void describe_groups(const Saved& saved, Table& facts) {
   facts.set("last", start(last));
 }
 
+}  // namespace
+
 void describe(const Saved& saved, Table& facts) {
   facts.set("kind", codec::name_of(*saved.kind));
   visit(*saved.kind, saved.model(), [&](const auto& counter) {
@@ -116,88 +116,10 @@ Inputs saved_only(Context& context, std::span<const input::Input> given) {
                                 inputs.data[0].name()));
 }
 
-/// A sketch that only other sketches are added to.
-template <class Sketch>
-class Merging final : public Holding<Merging<Sketch>, Sketch> {
- public:
-  using Holding<Merging, Sketch>::Holding;
-  void add(const Records& /*records*/) override { throw std::logic_error("merge reads no data"); }
-};
-
-template <class Sketch>
-codec::Bytes combine(Sketch result, Context& context, Inputs inputs, const Inputs& subtracted) {
-  if (inputs.saved[0].grouping.any()) {
-    Tally tally(context, std::move(inputs), {});
-    tally.collect(Merging<Sketch>(std::move(result)));
-    return tally.to_bytes();
-  }
-  Meter meter;
-  for (const Saved& saved : std::span(inputs.saved).subspan(1)) {
-    naming(saved.name, [&] { result.merge(Sketch::from_bytes(saved.bytes)); });
-    meter.set(context.budget, result.memory_bytes(), "the sketches");
-  }
-  for (const Saved& saved : subtracted.saved) {
-    if constexpr (requires { result.subtract(result); }) {
-      naming(saved.name, [&] { result.subtract(Sketch::from_bytes(saved.bytes)); });
-    }
-  }
-  return result.to_bytes();
-}
-
-void require_alike(const Saved& first, std::span<const Saved> others) {
-  for (const Saved& other : others) {
-    if (other.kind == first.kind) continue;
-    throw MismatchError(fmt::format("cannot merge {} ({}) with {} ({}): the kinds differ",
-                                    other.name,
-                                    other.kind ? codec::name_of(*other.kind) : "another system's",
-                                    first.name, codec::name_of(*first.kind)));
-  }
-}
-
-}  // namespace
-
-Report merge(Context& context) {
-  const Request& request = context.request;
-  if (!request.save && !request.keep_sketch) {
-    throw InvalidArgument("merge needs --save, to name the file for the result");
-  }
-  Inputs inputs = saved_only(context, request.inputs);
-  const Saved& first = inputs.saved[0];
-  const bool is_linear = first.kind == Kind::kCountMin || first.kind == Kind::kRangeSketch;
-  if (!request.subtract.empty() && (!is_linear || first.grouping.any())) {
-    throw InvalidArgument(fmt::format(
-        "--subtract needs sketches without groups that count, quantiles or range saved, and {} is "
-        "not one; overlap compares sets of distinct keys",
-        first.name));
-  }
-  if (is_foreign_run(request, inputs.saved)) return foreign_distinct(context, std::move(inputs));
-  const Inputs subtracted =
-      request.subtract.empty() ? Inputs() : saved_only(context, request.subtract);
-  require_alike(first, inputs.saved);
-  require_alike(first, subtracted.saved);
-  settle_grouping(request, inputs);
-
-  Saved result{.name = request.save.value_or("the result")};
-  std::function<codec::Bytes()> rest;
-  naming(first.name, [&] {
-    visit(*first.kind, first.model(), [&](auto start) {
-      rest = [&, start = std::move(start)]() mutable {
-        return combine(std::move(start), context, std::move(inputs), subtracted);
-      };
-    });
-  });
-  result.bytes = rest();
-  read_header(result);
-
-  Report report{.sketch = save_if_asked(request, [&] { return result.bytes; })};
-  describe(result, report.summary);
-  report.summary.set("bytes", result.bytes.size());
-  return report;
-}
-
 Report info(Context& context) {
-  if (context.request.inputs.size() > 1)
+  if (context.request.inputs.size() > 1) {
     throw InvalidArgument("info describes one sketch at a time");
+  }
   const Inputs inputs = saved_only(context, context.request.inputs);
   const Saved& saved = inputs.saved[0];
   Report report;

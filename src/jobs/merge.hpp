@@ -1,4 +1,4 @@
-// The commands that take saved sketches alone.
+// Adds saved sketches together, or takes one from another.
 #pragma once
 
 #include "jobs/run.hpp"
@@ -6,6 +6,5 @@
 namespace weir::jobs {
 
 Report merge(Context& context);
-Report info(Context& context);
 
 }  // namespace weir::jobs
