@@ -33,7 +33,9 @@ Ranking rank_exactly(const HitterCounter& counter, const Request& request, Tally
                     : 0;
   const std::size_t limit =
       request.limit.value_or(request.share ? counter.capacity() : kDefaultLimit);
-  const std::int64_t least = rough.rows.size() < limit ? 0 : rough.rows.back().count.lower;
+  const auto lower = [](const HeavyHitters::Row& row) { return row.count.lower; };
+  const std::int64_t least =
+      rough.rows.size() < limit ? 0 : lower(std::ranges::min(rough.rows, {}, lower));
 
   std::vector<HeavyHitters::Row> rows = counter.candidates();
   std::erase_if(rows,
