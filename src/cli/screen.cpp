@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "cli/text.hpp"
+#include "input/unicode.hpp"
 #include "jobs/budget.hpp"
 
 namespace weir::cli {
@@ -20,6 +21,17 @@ Canvas size_of(int descriptor) {
   winsize size{};
   if (ioctl(descriptor, TIOCGWINSZ, &size) != 0 || size.ws_col == 0) return {.height = 24};
   return {size.ws_col, size.ws_row};
+}
+
+/// The rows of the terminal that some lines take, as a line that is too long wraps.
+std::size_t rows_filled(std::string_view text) {
+  const std::size_t width = size_of(STDOUT_FILENO).width;
+  std::size_t rows = 0;
+  for (std::size_t end = 0; (end = text.find('\n')) != text.npos; text.remove_prefix(end + 1)) {
+    rows +=
+        std::max<std::size_t>(1, (input::display_width(text.substr(0, end)) + width - 1) / width);
+  }
+  return rows;
 }
 
 void write_error(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
@@ -69,6 +81,7 @@ void Screen::show(const jobs::Report& report, bool is_final) {
   if (redraws && lines_ != 0) out.text = fmt::format("\r\x1B[{}A\x1B[J", lines_);
   if (!redraws && has_answered_ && form_ != "json") out.text.append(1, '\n');
   has_answered_ = true;
+  const std::size_t start = out.text.size();
 
   if (is_silent_) {
     out.text.clear();
@@ -78,7 +91,7 @@ void Screen::show(const jobs::Report& report, bool is_final) {
   } else {
     (form_ == "json" ? write_json : form_ == "csv" ? write_csv : write_tsv)(report, out);
   }
-  lines_ = std::ranges::count(out.text, '\n');
+  if (redraws && !is_final) lines_ = rows_filled(std::string_view(out.text).substr(start));
   out.flush();
   if (!is_final) return;
   for (const std::string& note : report.input.notes) complain(note);

@@ -18,11 +18,12 @@ using jobs::Table;
 using jobs::Value;
 
 constexpr std::size_t kGap = 2;
+constexpr std::size_t kShortestBar = 8;
 constexpr std::size_t kLongestBar = 30;
 
 std::string bar(double share, std::size_t length) {
   constexpr std::array kEighths{"", "▏", "▎", "▍", "▌", "▋", "▊", "▉"};
-  if (!(share > 0)) return {};
+  if (!(share > 0) || length == 0) return {};
   const std::size_t eighths = std::max(1L, std::lround(std::min(share, 1.0) * 8 * length));
   std::string text;
   for (std::size_t n = 0; n < eighths / 8; ++n) text += "█";
@@ -73,7 +74,8 @@ class Grid {
   }
 
   void write(std::size_t width, Output& out) {
-    const std::size_t bar_length = std::min(kLongestBar, width - std::min(width, narrow_to(width)));
+    const std::size_t used = narrow_to(width - std::min(width, bars_ ? kGap + kShortestBar : 0));
+    const std::size_t bar_length = std::min(kLongestBar, width - std::min(width, used));
     if (!headings_.empty()) write_line([this](std::size_t n) { return headings_[n]; }, "", out);
     for (std::size_t row = 0; row < rows_; ++row) {
       write_line([&](std::size_t n) { return cell(row, n); },
@@ -180,7 +182,8 @@ void write_footer(const jobs::Report& report, std::size_t width, Output& out) {
   std::size_t column = 0;
   for (const std::string& item : items) {
     const bool continues = column != 0 && column + 3 + display_width(item) <= width;
-    out.text.append(continues ? " · " : "\n").append(item);
+    const bool is_first_line = column == 0 && report.rows.size() == 0;
+    out.text.append(continues ? " · " : is_first_line ? "" : "\n").append(item);
     column = (continues ? column + 3 : 0) + display_width(item);
   }
   if (!items.empty()) out.text += '\n';
@@ -204,8 +207,10 @@ void write_table(const jobs::Report& report, Canvas canvas, Output& out) {
   std::vector<std::string> headings = rows.columns();
   const std::optional<std::size_t> estimate = rows.find("estimate");
   if (estimate) headings[*estimate] = printable(report.quantity);
-  Grid(rows, std::move(headings), report.bars ? estimate : std::nullopt, shown)
-      .write(canvas.width, out);
+  if (shown != 0) {
+    Grid(rows, std::move(headings), report.bars ? estimate : std::nullopt, shown)
+        .write(canvas.width, out);
+  }
   if (shown < rows.size())
     out.text += fmt::format("and {} more\n", readable_number(rows.size() - shown));
 

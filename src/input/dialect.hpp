@@ -12,6 +12,10 @@
 
 namespace weir::input {
 
+/// From the least to the most likely to occur inside a cell.
+inline constexpr std::string_view kDelimiters = "\t;,|";
+inline constexpr std::size_t kSampleRows = 100;
+
 struct Dialect {
   char delimiter = ',';
   /// The size of the titles and the header.
@@ -32,9 +36,8 @@ Dialect find_dialect(std::string_view sample, const ReadOptions& options,
 /// Rows of any length, with no header: only a delimiter and a `sep=` line are found.
 Dialect find_baskets_dialect(std::string_view sample, const ReadOptions& options);
 
-/// The delimiter is 0 if blanks separate the nodes.
-Dialect find_edges_dialect(std::string_view sample, const ReadOptions& options,
-                           std::span<const std::string> fields);
+/// Takes a spreadsheet's `sep=;` line, and returns the delimiter that it names.
+std::optional<char> take_sep_line(std::string_view& sample);
 
 /// The blank-separated fields of a line.
 std::vector<std::string> words_of(std::string_view line);

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "input/dialect.hpp"
+#include "input/edge_dialect.hpp"
 #include "input/errors.hpp"
 #include "input/names.hpp"
 #include "input/parser.hpp"
@@ -57,11 +58,8 @@ class Detective {
   }
 
   Layout investigate() {
-    if (options_.edge_list && options_.format.value_or(Format::kCsv) != Format::kJsonl &&
-        !mostly(sample_, is_json_object)) {
-      use(find_edges_dialect(sample_, options_, fields_));
-      layout_.format = layout_.delimiter == 0 ? Format::kFields : Format::kCsv;
-      find_columns();
+    if (options_.edge_list) {
+      describe_edges();
       return std::move(layout_);
     }
     layout_.format = find_format();
@@ -69,17 +67,14 @@ class Detective {
       case Format::kLines:
       case Format::kWords: require_no_fields(); break;
       case Format::kBaskets:
-        require_no_fields();
         use(find_baskets_dialect(sample_, options_));
+        require_no_fields();
         break;
       case Format::kFields: describe_fields(); break;
       case Format::kCsv:
       case Format::kTsv: describe_table(); break;
       case Format::kJsonl: describe_json(); break;
-      case Format::kLog:
-        layout_.names = log_field_names();
-        find_columns();
-        break;
+      case Format::kLog: describe_log(); break;
     }
     if (!fields_.empty() && fields_[0].empty() && layout_.names.size() > 1) {
       layout_.notes.push_back(fmt::format("counting whole rows; -f chooses among the fields: {}",
@@ -137,7 +132,7 @@ class Detective {
     for (std::size_t n = 0; options_.all_fields && n < layout_.names.size(); ++n) {
       layout_.columns.push_back(n);
     }
-    for (const std::string& field : fields_) {
+    for (const std::string& field : chosen()) {
       layout_.columns.push_back(field.empty() || (is_blank() && !field_number(field))
                                     ? Layout::kWhole
                                     : find_field(layout_.names, field, name_));
@@ -157,6 +152,37 @@ class Detective {
     for (std::size_t n = 1; n <= width; ++n) numbered.names.push_back(std::to_string(n));
     use(std::move(numbered));
     find_columns();
+  }
+
+  void describe_log() {
+    layout_.names = log_field_names();
+    find_columns();
+  }
+
+  void describe_edges() {
+    const std::optional<Format> format = options_.format;
+    if (format == Format::kLines || format == Format::kWords || format == Format::kBaskets) {
+      throw InvalidArgument("lines, words and baskets have no two fields to make an edge of");
+    }
+    if (format ? format == Format::kJsonl : mostly(sample_, is_json_object)) {
+      layout_.format = Format::kJsonl;
+      return describe_json();
+    }
+    if (format ? format == Format::kLog : first_name_ && mostly(sample_, is_log_line)) {
+      layout_.format = Format::kLog;
+      return describe_log();
+    }
+    refuse_json_document();
+    use(find_edges_dialect(sample_, options_, fields_));
+    layout_.format = layout_.delimiter == 0 ? Format::kFields : Format::kCsv;
+    find_columns();
+  }
+
+  /// The fields asked for; for an edge list that has none, the numbers of its two ends.
+  [[nodiscard]] std::vector<std::string> chosen() const {
+    if (!options_.edge_list || has_choice_) return {fields_.begin(), fields_.end()};
+    const auto [source, target] = find_ends(layout_.names);
+    return {std::to_string(source + 1), std::to_string(target + 1)};
   }
 
   void describe_table() {
@@ -195,7 +221,7 @@ class Detective {
     constexpr std::size_t kEnough = 32 << 10;
     layout_.names = json_paths(sample_.substr(0, sample_.find('\n', kEnough)));
     if (options_.all_fields) find_columns();
-    for (const std::string& field : fields_) {
+    for (const std::string& field : chosen()) {
       std::optional<std::size_t> known = find_name(layout_.names, field);
       const std::size_t number = field_number(field).value_or(0);
       if (!known && number != 0 && number <= layout_.names.size()) known = number - 1;

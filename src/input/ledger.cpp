@@ -94,8 +94,9 @@ void Ledger::audit() const {
     if (2 * account.malformed <= account.records) continue;
     throw InputError(
         fmt::format("{}; most of this input is malformed ({} of {} records), so check "
-                    "--format and the fields",
-                    describe(*account.first_fault), account.malformed, account.records));
+                    "-f and --format{}",
+                    describe(*account.first_fault), account.malformed, account.records,
+                    advice_.empty() ? "" : fmt::format(" ({})", advice_.front())));
   }
   for (std::size_t n = 0; n < fields_.size(); ++n) {
     if (!met_[n] && !complaints_[n].empty()) throw InvalidArgument(complaints_[n]);

@@ -99,8 +99,10 @@ Problem read_decimal(std::string_view text, char decimal_mark, Decimal& number) 
   if (is_placeholder(text)) return {Verdict::kMissing};
   const bool looks_numeric = text.find_first_not_of("0123456789+-.,eE '") == std::string_view::npos;
   const bool has_comma = text.find(',') != std::string_view::npos;
-  const bool has_digit = std::ranges::any_of(text, is_digit);
-  const Problem refusal = !has_digit                         ? kNotANumber
+  constexpr std::size_t kLongestWithUnit = 24;
+  const bool is_text =
+      std::ranges::none_of(text, is_digit) || (!looks_numeric && text.size() > kLongestWithUnit);
+  const Problem refusal = is_text                            ? kNotANumber
                           : !looks_numeric                   ? kHasUnit
                           : has_comma && decimal_mark == 0   ? kHasComma
                           : has_comma || decimal_mark == ',' ? kBadGroups

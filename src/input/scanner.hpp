@@ -34,7 +34,8 @@ class Scanner {
   using Observer = std::function<void(const Stats& so_far)>;
 
   /// A field is a name, a JSON path or a number from 1. The empty name is the whole record: a
-  /// line, a row, a word or an item. With ReadOptions::pairs, two empty names are the two items.
+  /// line, a row, a word or an item. With ReadOptions::pairs, two empty names are the two items,
+  /// and in an edge list the two ends.
   Scanner(std::vector<Source> sources, ReadOptions options, std::vector<std::string> fields,
           Control& control);
   Scanner(Scanner&&) noexcept;

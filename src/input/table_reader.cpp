@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "input/edge_dialect.hpp"
 #include "input/errors.hpp"
 #include "input/names.hpp"
 #include "input/reader.hpp"
@@ -23,6 +24,11 @@ class TableReader final : public Reader {
     }
     for (std::size_t n = 0; options.all_fields && n < layout_.names.size(); ++n) {
       layout_.columns.push_back(n);
+    }
+    if (options.edge_list && fields[0].empty() && layout_.names.size() >= 2) {
+      const auto [first, second] = find_ends(layout_.names);
+      layout_.columns = {first, second};
+      fields = {};
     }
     for (const std::string& field : fields) {
       if (layout_.names.empty() || (field.empty() && layout_.names.size() != 1)) {
@@ -54,9 +60,9 @@ class TableReader final : public Reader {
     }
 
     void fetch_sample() override {
-      constexpr std::size_t kSampleRows = 4096;
+      constexpr std::size_t kRows = 4096;
       reader_.sampled_ = piece_ = reader_.take_piece();
-      size_ = piece_ ? std::min(kSampleRows, piece_->size()) : 0;
+      size_ = piece_ ? std::min(kRows, piece_->size()) : 0;
     }
 
     void deliver() override {

@@ -19,6 +19,10 @@ constexpr Problem kAmbiguous{Verdict::kFatal,
                              "may have the day or the month first: say which with --date-format, "
                              "such as '%d/%m/%Y' or '%m/%d/%Y %H:%M'"};
 
+constexpr Problem kTooSmall{Verdict::kFatal,
+                            "is too small for seconds since 1970: export a spreadsheet's dates as "
+                            "text, or say what it is with --date-format, such as %Y or %s"};
+
 struct Moment {
   Date date{1970, 1, 1};
   int hour = 0;
@@ -216,7 +220,11 @@ Parsed<std::int64_t> TimeReader::read(std::string_view text) const {
   if (const std::optional<Moment> moment = read_iso(in)) return to_micros(*moment);
   if (const std::optional<Moment> moment = read_log_time(in)) return to_micros(*moment);
   if (starts_with_day_and_month(in)) return kAmbiguous;
-  return read_epoch(in);
+  const Parsed<std::int64_t> epoch = read_epoch(in);
+  // 0 and 1 often stand for "never".
+  const bool is_small =
+      epoch.value > kMicrosPerSecond && epoch.value < 1'000'000 * kMicrosPerSecond;
+  return epoch && is_small ? Parsed<std::int64_t>(kTooSmall) : epoch;
 }
 
 std::string format_time(std::int64_t micros) {

@@ -193,7 +193,10 @@ bool is_foreign_sketch(const Request& request, input::Source& source) {
   // Counting the lines of a sketch that was not announced would be a wrong answer.
   if (request.read.format && !asked) return false;
   const bool is_base64 = source.head().find_first_of("EF\"") == 0;
-  return foreign::looks_like(System::kDataSketches, head) ||
+  // Much binary data starts like a DataSketches value of some family, but little like an HLL.
+  constexpr std::uint8_t kHllFamily = 7;
+  const bool is_other_family = head.size() > 2 && head[1] < ' ' && head[2] != kHllFamily;
+  return (foreign::looks_like(System::kDataSketches, head) && !is_other_family) ||
          (!is_base64 && foreign::looks_like(System::kPostgres, head));
 }
 

@@ -31,10 +31,9 @@ input::Stats read_edges(Context& context, graph::EdgeList& edges) {
   }
   input::ReadOptions options = request.read;
   options.edge_list = true;
-  input::Scanner scanner(
-      std::move(inputs.data), options,
-      request.fields.empty() ? std::vector<std::string>{"1", "2"} : request.fields,
-      context.control);
+  input::Scanner scanner(std::move(inputs.data), options,
+                         request.fields.empty() ? std::vector<std::string>(2) : request.fields,
+                         context.control);
   return scanner.run([&](std::size_t /*worker*/, input::Rows& rows) {
     if (!rows.may_have_gaps() && !request.read.fold_case)
       return edges.add(rows.column(0), rows.column(1));

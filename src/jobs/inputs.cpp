@@ -66,6 +66,7 @@ Inputs::Inputs(Context& context, std::span<const input::Input> inputs) {
       saved.push_back(read_saved(source, context.budget));
     } else {
       refuse_to_overwrite(request, each);
+      context.has_data = true;
       data.push_back(std::move(source));
     }
   }

@@ -23,7 +23,7 @@ CountMin::InnerProduct multiply(const Request& request, const CountMin& a, const
   const bool same_unit = a.recipe().weight_decimals == b.recipe().weight_decimals;
   CountMin::InnerProduct product;
   try {
-    naming(request.inputs[1].name, [&] {
+    comparing(request, [&] {
       product = same_unit ? a.inner_product(b, request.confidence)
                           : a.inner_product(in_unit_of(a, b), request.confidence);
     });

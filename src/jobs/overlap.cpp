@@ -16,7 +16,7 @@ Overlap compare_own(Context& context, Inputs a, Inputs b, Report& report) {
   const auto blank_a = DistinctAccumulator::blank(request, sides.a, sides.b.saved());
   const auto blank_b = DistinctAccumulator::blank(request, sides.b, sides.a.saved());
   // Sides that cannot be compared are refused before either is read.
-  naming(request.inputs[1].name, [&] { DistinctAccumulator(blank_a).merge(blank_b); });
+  comparing(request, [&] { DistinctAccumulator(blank_a).merge(blank_b); });
 
   report.input = sides.collect(blank_a, blank_b);
 

@@ -70,6 +70,11 @@ Report run(Request request, Control& control) {
   if (!request.has("threads")) request.read.threads = usable_cores();
   Context context{request, control, Budget(request.memory)};
   Report report = command.job(context);
+  for (const std::string_view flag : {"field", "weight", "by", "time"}) {
+    if (context.has_data || !request.has(flag)) continue;
+    report.note(fmt::format(
+        "--{} applies only to data: a saved sketch keeps the fields that it was made from", flag));
+  }
   if (report.input.partial) {
     report.summary.set("partial", true);
     report.note("interrupted: the answer is partial");

@@ -22,6 +22,8 @@ struct Context {
   const Request& request;
   Control& control;
   Budget budget;
+  /// Whether any input has turned out to be data, rather than a saved sketch.
+  bool has_data = false;
 };
 
 struct Command {

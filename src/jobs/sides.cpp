@@ -23,6 +23,13 @@ std::pair<Inputs, Inputs> two_inputs(Context& context) {
   return {Inputs(context, inputs.first(1)), Inputs(context, inputs.last(1))};
 }
 
+void comparing(const Request& request, const std::function<void()>& action) try {
+  action();
+} catch (const MismatchError& error) {
+  throw MismatchError(fmt::format("cannot compare {} with {}: {}", request.inputs[0].name,
+                                  request.inputs[1].name, error.what()));
+}
+
 Sides::Sides(Context& context, Inputs inputs_a, Inputs inputs_b)
     : a(context, without_groups(context.request, std::move(inputs_a)), context.request.fields),
       b(context, without_groups(context.request, std::move(inputs_b)),

@@ -14,6 +14,9 @@ inline const std::vector<std::string>& fields_of_b(const Request& request) {
   return request.fields_b.empty() ? request.fields : request.fields_b;
 }
 
+/// Runs `action`, and puts the names of both inputs before the message of a mismatch.
+void comparing(const Request& request, const std::function<void()>& action);
+
 /// A tally for each side. Data takes its parameters from a saved sketch on the other side.
 struct Sides {
   Sides(Context& context, Inputs inputs_a, Inputs inputs_b);

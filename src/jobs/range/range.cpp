@@ -85,7 +85,7 @@ Report range(Context& context) {
     }
   };
   const auto finish = [&](Report& report) {
-    report.quantity = request.weight ? "weight" : "count";
+    report.quantity = request.weight.value_or("count");
     report.bars = !is_whole_input;
     if (ends && is_reversed(*ends)) report.note("--from lies above --to, so the range is empty");
   };

@@ -89,7 +89,7 @@ Report top_of_ranges(Context& context, Tally& tally) {
     describe_accuracy(sketch, is_whole_input, report);
   };
   const auto finish = [&](Report& report) {
-    report.quantity = request.weight ? "weight" : "count";
+    report.quantity = request.weight.value_or("count");
     report.bars = true;
     report.require("proven", true);
   };
