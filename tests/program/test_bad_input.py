@@ -143,8 +143,8 @@ def test_a_file_that_shrinks_while_it_is_read(weir):
     # With chunks this small, the file takes far longer to read than the test takes to cut it.
     path = weir.folder / weir.write("big.txt", b"abcdefg\n" * 4_000_000)
     with weir.start("distinct", path, "-j", 2, env={"WEIR_CHUNK_BYTES": 16}) as process:
-        counters = Path(f"/proc/{process.pid}/io")
-        while process.poll() is None and int(counters.read_text().split()[1]) < 3_000_000:
+        threads = Path(f"/proc/{process.pid}/task")
+        while process.poll() is None and len(list(threads.iterdir())) < 3:
             pass
         os.truncate(path, 8)
         out, err = process.communicate()

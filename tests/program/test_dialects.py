@@ -72,6 +72,17 @@ def test_the_order_of_day_and_month_is_never_guessed(weir):
         assert answer == {f"{start}T00:00:00Z": 1}
 
 
+@pytest.mark.parametrize(
+    ("day", "layout", "start"), [("46082", "%s", "1970-01-01"), ("2026", "%Y", "2026-01-01")]
+)
+def test_a_small_number_is_not_taken_for_a_second_in_1970(weir, day, layout, start):
+    table = weir.write("t.csv", f"day,user\n{day},ann\n")
+    question = ("distinct", table, "-f", "user", "--time", "day", "--every", "1d")
+    weir.refuses(*question, saying=(day, "spreadsheet", "--date-format"))
+    answer = weir.exact(*question, "--date-format", layout, by=("start",))
+    assert answer == {f"{start}T00:00:00Z": 1}
+
+
 PIECES = ["a", "bc", "7", "é", "😀", ",", ";", "\t", '"', '""', "\n", "\r\n", " ", "\\", "x" * 70]
 CHUNK_SIZES = [1, 2, 3, 7, 31, 64, 65, 257, 4096]
 

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 import pytest
 from helpers.pages import check_page
-from helpers.streams import contains, lines
+from helpers.streams import contains, lines, log_line
 
 SQUARE = [(1, 2), (2, 3), (3, 4), (4, 1)]
 
@@ -109,6 +109,30 @@ def test_fields_choose_the_ends(weir):
         central = weir.exact("graph", name, "-f", fields, "--directed", "--central", 2)
         assert central == {"c": 1.5, "b": 1}
     assert weir.json("graph", table, "-f", "3,2")["input"]["missing"] == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,Target,Source\n7,b,a\n8,c,b\n",
+        "weight to_id from_id\n1 b a\n1 c b\n",
+        '{"id":7,"dst":"b","src":"a"}\n{"src":"b","dst":"c"}\n',
+    ],
+)
+def test_the_usual_names_say_which_fields_are_the_ends(weir, text):
+    assert weir.exact("graph", "--directed", "--central", 2, stdin=text) == {"c": 1.5, "b": 1}
+
+
+def test_a_log_links_its_fields(weir):
+    log = log_line(ip="192.0.2.1") + log_line(ip="192.0.2.2")
+    assert weir.exact("graph", "-f", "ip,path", "--central", 1, stdin=log) == {"/": 2}
+
+
+def test_the_format_can_be_given(weir):
+    text = "a,b c\nc a,d\n"
+    assert weir.exact("graph", "--format", "fields", "--central", 1, stdin=text) == {"c": 2}
+    assert weir.json("graph", "--format", "csv", stdin=text)["summary"]["nodes"] == 4
+    weir.refuses("graph", "--format", "words", stdin=text, status=2, saying="edge")
 
 
 def test_no_header_keeps_a_first_edge_that_looks_like_one(weir):

@@ -14,7 +14,7 @@ from helpers.paths import ROOT
 from helpers.servers import running_postgres, started_or_skipped
 
 SPECIMENS = ROOT / "tests" / "golden" / "foreign"
-COUNTS = [0, 1, 100, 10_000, 1_000_000]
+COUNTS = [0, 1, 100, 10_000, pytest.param(1_000_000, marks=pytest.mark.unsanitized)]
 
 
 @pytest.fixture(scope="module")
@@ -255,7 +255,13 @@ def test_postgres_parameters_come_from_its_value(weir, postgres, sizes):
         ours = saved(weir, "distinct", "empty.hll", weir.write("keys", lines(keys)), *system.flags)
         weir.write("theirs.hll", system.build(keys))
         assert ours == saved(weir, "merge", "theirs.hll", *system.flags)
-        assert ours == system.stored(weir.read("theirs.hll"))
+        theirs = system.stored(weir.read("theirs.hll"))
+        # Sparse words of under eight bits cannot be told from padding, so weir writes those full.
+        if sizes.startswith("4, 3") and theirs[0] == 0x13:
+            assert ours[0] == 0x14
+            assert system.count(ours) == system.count(theirs)
+        else:
+            assert ours == theirs
 
 
 @pytest.mark.parametrize(

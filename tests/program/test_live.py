@@ -1,6 +1,7 @@
 """Input that never ends: --live and Ctrl-C."""
 
 import json
+import math
 import signal
 
 import pytest
@@ -53,6 +54,31 @@ def test_live_waits_for_the_rest_of_a_line(weir):
         terminal.wait_for("second")
         assert interrupt(process) == 0
     assert weir.keys("s.weir") == {"first": 1, "second": 1}
+
+
+def test_live_goes_back_over_lines_that_wrapped(weir):
+    with Terminal(30) as terminal, weir.start("top", "--live", stdout=terminal.device) as process:
+        send(process, "k" * 28 + "\n")
+        terminal.wait_for(r"partial: yes\r\n")
+        first = terminal.received.decode().splitlines()
+        process.stdin.close()
+        terminal.finish()
+    rows = sum(max(1, math.ceil(len(line) / 30)) for line in first)
+    assert rows > len(first)
+    assert f"\x1b[{rows}A".encode() in terminal.received
+
+
+@pytest.mark.parametrize(
+    "command", ["count --key 7", "quantiles", "range --to 9", "profile", "distinct -f 1 --by 1"]
+)
+def test_other_commands_answer_live_in_a_pipe(weir, command):
+    with weir.start(*command.split(), "--live", "--json") as process:
+        for records in (1, 2):
+            send(process, "7\n")
+            report = json.loads(process.stdout.readline())
+            assert report["rows"] and report["summary"]["partial"]
+            assert report["input"]["records"] == records
+        assert interrupt(process) == 0
 
 
 def test_live_ends_with_its_input(weir):

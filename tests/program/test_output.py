@@ -5,6 +5,7 @@ import io
 import json
 import re
 import signal
+import subprocess
 
 import pytest
 from helpers.streams import lines
@@ -72,6 +73,14 @@ def test_a_terminal_gets_an_aligned_table_with_bars(weir):
     assert rows[0].count("█") > rows[1].count("█") > rows[2].count("█")
 
 
+@pytest.mark.parametrize("columns", [70, 100])
+def test_long_keys_are_cut_to_leave_room_for_the_bars(weir, columns):
+    data = weir.write("t.txt", lines(["a" * 200, "a" * 200, "b" * 200]))
+    screen, _ = on_terminal(weir, "top", data, columns=columns)
+    assert max(map(len, screen.splitlines())) <= columns
+    assert [row.count("█") for row in screen.splitlines() if "…" in row] == [8, 4]
+
+
 def test_a_terminal_shows_the_bounds_of_an_estimate(weir):
     data = weir.write("t.txt", lines(range(20_000)))
     (row,) = weir.rows("distinct", data)
@@ -125,3 +134,24 @@ def test_every_command_has_help_with_an_example(weir, command):
 def test_the_version_names_the_instruction_set(weir):
     out = weir.run("--version", env={"WEIR_SIMD": "scalar"}).out
     assert re.match(r"weir \d+\.\d+\.\d+", out) and "scalar" in out
+
+
+def test_the_manual_and_the_completions_have_every_flag(weir):
+    helps = "".join(weir.run(command, "--help").out for command in COMMANDS)
+    flags = set(re.findall(r"^ +(?:-\w, )?--([\w-]+)", helps, re.MULTILINE))
+    assert {"field", "central", "subtract"} <= flags
+    for args in (("--man",), *(("--completion", shell) for shell in ("bash", "zsh", "fish"))):
+        words = set(re.findall(r"\w[\w-]*", weir.run(*args).out.replace("\\-", "-")))
+        assert flags <= words, args
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("weir qu", "quantiles"), ("weir top --pre", "--prefixes"), ("weir top --format j", "jsonl")],
+)
+def test_bash_completes_commands_flags_and_choices(weir, typed, offered):
+    script = weir.run("--completion", "bash").out
+    press_tab = (
+        f'COMP_WORDS=({typed}); COMP_CWORD={typed.count(" ")}; _weir; echo "${{COMPREPLY[@]}}"'
+    )
+    assert subprocess.check_output(["bash", "-c", script + press_tab], text=True).strip() == offered

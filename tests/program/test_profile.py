@@ -61,3 +61,16 @@ def test_a_log_has_its_named_fields(weir):
 
 def test_fields_can_be_chosen(weir):
     assert list(fields_of(weir, "-f", "c,a", stdin="a,b,c\n1,2,3\n")) == ["c", "a"]
+
+
+@pytest.mark.parametrize(("form", "distinct"), [("lines", 2), ("words", 3), ("baskets", 3)])
+def test_a_format_without_fields_has_one(weir, form, distinct):
+    assert weir.exact("profile", "--format", form, stdin="a,b\nb,c\n", by=("field",)) == {
+        "1": distinct
+    }
+
+
+def test_twin_columns_of_one_file_stay_apart(weir):
+    fields = fields_of(weir, weir.write("t.csv", "x,X,x\n1,2,3\n"))
+    tops = {name: top_of(field) for name, field in fields.items()}
+    assert tops == {"x": [("1", 1)], "X": [("2", 1)], "x (3)": [("3", 1)]}

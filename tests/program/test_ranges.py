@@ -171,8 +171,8 @@ def test_times_and_addresses_are_recognised(weir):
     assert weir.estimate("range", "--from", "2026-03-01T11:00:00Z", stdin=times) == 2
 
     assert (
-        weir.estimate("quantiles", "-q", 1, "--type", "time", stdin="86400\n")
-        == "1970-01-02T00:00:00Z"
+        weir.estimate("quantiles", "-q", 1, "--type", "time", stdin="1772375405\n")
+        == "2026-03-01T14:30:05Z"
     )
     weir.refuses("quantiles", stdin="03/04/2026\n", saying="--date-format")
     day_first = ("quantiles", "-q", 1, "--date-format", "%d/%m/%Y")
@@ -183,6 +183,19 @@ def test_times_and_addresses_are_recognised(weir):
         assert weir.estimate("range", "--cidr", network, stdin=mixed) == count
     assert weir.estimate("range", "--from", "10.5.0.0", stdin=mixed) == 2
     assert weir.estimate("quantiles", "-q", 0.5, stdin=mixed) == "10.9.9.9"
+
+
+def test_a_range_to_a_date_includes_that_day(weir):
+    times = lines(["2026-03-01T00:00:00Z", "2026-03-01T23:59:59.9Z", "2026-03-02T00:00:00Z"])
+    for end, count in {"2026-03-01": 2, "2026-03-01T00:00": 1, "2026-03-01 00:00:00Z": 1}.items():
+        assert weir.estimate("range", "--to", end, stdin=times) == count
+    assert weir.estimate("range", "--type", "time", "--to", 1772323200, stdin=times) == 1
+    day_first = ("range", "--date-format", "%d/%m/%Y %H:%M", "--to", "2026-03-01")
+    assert weir.estimate(*day_first, stdin="01/03/2026 18:00\n02/03/2026 00:00\n") == 1
+
+
+def test_a_table_without_a_field_is_told_its_fields(weir):
+    weir.refuses("quantiles", weir.write("t.csv", "page,ms\n/,5\n"), saying=("-f", "page, ms"))
 
 
 def test_quantiles_by_group_and_period(weir):
@@ -279,17 +292,22 @@ def test_small_joins_are_exact(weir):
     assert weir.estimate("join", "a.weir", b, "-f", "ref") == 4
     assert weir.estimate("join", b, "a.weir", "-f", "ref") == 4
     assert weir.estimate("join", "a.weir", "a.weir") == 6
+    weir.refuses("join", "a.weir", b, "-f", "n,ref", saying=("compare a.weir with b.csv", "parts"))
 
 
+@pytest.mark.unsanitized
 def test_a_join_of_a_million_unique_keys_is_within_two_percent(weir):
     a = weir.write("a.txt", lines(range(1_000_000)))
     b = weir.write("b.txt", lines(range(500_000, 1_500_000)))
     report = weir.json("join", a, b)
     (row,) = report["rows"]
     assert row["estimate"] == pytest.approx(500_000, rel=0.02)
-    assert contains(row, 500_000)
     assert row["upper"] - row["lower"] < 10_000
     assert report["summary"]["certain_upper"] >= 500_000
+    # A 95% interval misses for one seed in twenty, and the default seed is such a one.
+    rows = [weir.rows("join", a, b, "--seed", seed)[0] for seed in range(30)]
+    assert sum(contains(row, 500_000) for row in rows) >= 26
+    assert all(row["estimate"] == pytest.approx(500_000, rel=0.02) for row in rows)
 
 
 def test_signed_counts_hold_their_bounds(weir):

@@ -89,6 +89,21 @@ def test_precisions_fold_to_the_lower(weir):
     assert weir.read(save(weir, "both.weir", "merge", fine, coarse)) == weir.read(direct)
 
 
+def test_an_ultraloglog_merges_with_a_hyperloglog_if_asked(weir):
+    ultra = save(weir, "u.weir", "distinct", "--sketch", "ull", stdin=lines(STREAM[:20_000]))
+    plain = save(weir, "h.weir", "distinct", stdin=lines(STREAM[20_000:]))
+    direct = save(weir, "direct.weir", "distinct", stdin=lines(STREAM))
+    weir.refuses("merge", ultra, plain, "--save", "x", saying="--sketch hll")
+    both = save(weir, "both.weir", "merge", ultra, plain, "--sketch", "hll")
+    assert weir.read(both) == weir.read(direct)
+
+
+def test_a_field_asked_of_a_saved_sketch_gets_a_warning(weir):
+    paths = save(weir, "paths.weir", "top", "-f", 2, stdin="ann /\n")
+    assert "--field applies only to data" in weir.run("top", paths, "-f", 1).err
+    assert weir.run("top", paths, "-", "-f", 2, stdin="bob /\n").err == ""
+
+
 def test_case_folding_and_decimals_apply_to_later_questions(weir):
     flags = ("-f", 1, "--weight", 2, "-i")
     sketch = save(weir, "s.weir", "count", *flags, stdin="Tea 1.25\nTEA 2.50\n")
