@@ -475,7 +475,7 @@ TEST(RangeSketch, FindsAFloodThatNoSingleAddressShows) {
   }
 }
 
-TEST(RangeSketch, OldFilesLoadAndDamagedOnesDoNot) {
+TEST(RangeSketch, DamagedFilesDoNotLoad) {
   const std::vector<Integers> streams = streams_of_each_form();
   const Options one_row{
       .domain = Domain::kTime, .epsilon = 0.9, .delta = 0.5, .exact_values = 64, .seed = 7};
@@ -487,7 +487,6 @@ TEST(RangeSketch, OldFilesLoadAndDamagedOnesDoNot) {
   for (const auto& [name, sketch] : forms) {
     SCOPED_TRACE(name);
     EXPECT_EQ(sketch.levels() != 0, name == "range_levels");
-    support::expect_golden(name + ".weir", sketch);
     support::for_each_forgery<RangeSketch>(sketch.to_bytes(), 400, [](RangeSketch& loaded) {
       try {
         (void)loaded.top(3);

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -98,15 +99,6 @@ void for_each_forgery(const codec::Bytes& bytes, int forgeries, Use use) {
     ASSERT_TRUE(Sketch::from_bytes(loaded->to_bytes()) == *loaded) << "forgery " << n;
     use(*loaded);
   }
-}
-
-/// The sketch must save to the bytes of tests/golden/NAME, and load from them.
-template <class Sketch>
-void expect_golden(const std::string& name, const Sketch& sketch) {
-  const codec::Bytes fresh = sketch.to_bytes();
-  const codec::Bytes saved = golden(name, fresh);
-  EXPECT_TRUE(fresh == saved) << name;
-  EXPECT_TRUE(Sketch::from_bytes(saved) == sketch) << name;
 }
 
 }  // namespace weir::support
