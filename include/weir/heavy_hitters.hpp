@@ -28,7 +28,7 @@ class HitterCounter;
 class HeavyHitters {
  public:
   struct Options {
-    /// Candidates held, 2 to 2^26, at about 80 bytes each and the bytes of long keys.
+    /// Candidates held, 2 to 2^26, at about 110 bytes each and the bytes of long keys.
     std::size_t capacity = 4096;
     /// The size of the Count-Min in front, as for CountMin. They decide how tight the bounds
     /// are, never whether they hold.
@@ -49,7 +49,7 @@ class HeavyHitters {
   };
 
   struct Ranking {
-    /// By falling estimate, then by key.
+    /// By falling estimate, then by falling lower bound, then by key.
     std::vector<Row> rows;
     /// From top(): no key left out outnumbers a key listed. From above(): every key that has the
     /// share is listed.

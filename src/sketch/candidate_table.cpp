@@ -48,8 +48,12 @@ std::size_t CandidateTable::memory_bytes() const {
 }
 
 Count CandidateTable::count(Id id) const {
-  const std::int64_t seen = counters_[id].upper - details_[id].doubt;
-  return {seen, seen, counters_[id].upper};
+  // For a key that keeps coming, the doubt is nearly all its own weight; for one seen once or
+  // twice, it is that of other keys. So it is believed only as far as the key has been seen again
+  // since.
+  const std::int64_t doubt = details_[id].doubt;
+  const std::int64_t seen = counters_[id].upper - doubt;
+  return {seen + std::min(doubt, seen - 1), seen, counters_[id].upper};
 }
 
 CandidateTable::Id CandidateTable::find(std::uint64_t hash) const {
@@ -66,9 +70,14 @@ void CandidateTable::insert(Counter counter, StoredKey key, std::int64_t doubt) 
     counters_.emplace_back();
     details_.emplace_back();
   }
+  if (counters_.size() == counters_.capacity() && size() < usual_most_) {
+    const std::size_t room = std::min(2 * counters_.size(), usual_most_ + 1);
+    counters_.reserve(room);
+    details_.reserve(room);
+  }
   key_bytes_ += heap_bytes(key);
   counters_.push_back(counter);
-  details_.push_back({std::move(key), doubt});
+  details_.push_back({.key = std::move(key), .doubt = doubt});
   if (size() * kBucketsPerCandidate > buckets_.size()) {
     reindex(2 * size() * kBucketsPerCandidate);
   } else {
@@ -126,7 +135,8 @@ void CandidateTable::count_each(Hashes hashes, Weight weight, Unknown& unknown) 
 
 void CandidateTable::count_known(Hashes hashes, Weights weights, Unknown& unknown) {
   if (size() != 0) {
-    weights.empty() ? count_each(hashes, [](std::size_t) { return 1; }, unknown)
+    weights.empty() ? count_each(
+                          hashes, [](std::size_t) { return 1; }, unknown)
                     : count_each(hashes, [=](std::size_t i) { return weights[i]; }, unknown);
     return;
   }

@@ -34,11 +34,14 @@ class CandidateTable {
     std::int64_t upper = 0;
   };
   struct Details {
-    StoredKey key;
+    [[no_unique_address]] StoredKey key;
+    Id next = 0;
     /// The most that the key can have had while it was not in the table.
     std::int64_t doubt = 0;
-    Id next = 0;
   };
+
+  /// Memory grows with the candidates, but not past `usual_most` of them unless it must.
+  explicit CandidateTable(std::size_t usual_most) : usual_most_(usual_most) {}
 
   [[nodiscard]] std::size_t size() const { return counters_.empty() ? 0 : counters_.size() - 1; }
   [[nodiscard]] std::size_t memory_bytes() const;
@@ -80,6 +83,7 @@ class CandidateTable {
   /// Twice the first candidate of each bucket, plus 1 if there are more.
   std::vector<std::uint32_t> buckets_;
   std::size_t key_bytes_ = 0;
+  std::size_t usual_most_;
 };
 
 }  // namespace weir::sketch

@@ -68,7 +68,8 @@ class ConservativeUpdate {
       };
       std::array<std::int64_t, kDepth != 0 ? kDepth : kernels::kMaxRows> counts;
       std::int64_t before = counts[0] = cell(0);
-      for (std::size_t row = 1; row < depth; ++row) before = std::min(before, counts[row] = cell(row));
+      for (std::size_t row = 1; row < depth; ++row)
+        before = std::min(before, counts[row] = cell(row));
       const std::int64_t after = before + (kWeighted ? weights[first + i] : 1);
       if (after > ceiling) [[unlikely]] {
         *out++ = {static_cast<std::uint32_t>(first + i), before};

@@ -50,7 +50,8 @@ class CounterGrid {
   }
   [[nodiscard]] bool has_negative() const { return negative_cells_ != 0; }
   [[nodiscard]] std::size_t memory_bytes() const {
-    return cells_.size() * sizeof(std::int64_t) + ticks_.size() + rows_.size() * sizeof(kernels::RowHash);
+    return cells_.size() * sizeof(std::int64_t) + ticks_.size() +
+           rows_.size() * sizeof(kernels::RowHash);
   }
 
   /// At most kBlock hashes.

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <tuple>
 
 namespace weir::sketch {
 
@@ -11,9 +12,23 @@ using Id = CandidateTable::Id;
 using Ranking = HeavyHitters::Ranking;
 using Row = HeavyHitters::Row;
 
+namespace {
+
+/// The table may pass its capacity by one block of keys.
+std::size_t block_size(std::size_t capacity) { return std::min(kBlock, capacity / 2); }
+
+/// Evicting less keeps the floor lower, but has to be done more often.
+std::size_t kept_at_eviction(std::size_t capacity) { return 3 * capacity / 4; }
+
+}  // namespace
+
 HitterCounter::HitterCounter(std::size_t capacity, GridShape shape, std::uint64_t seed,
                              Recipe recipe)
-    : capacity_(capacity), shape_(shape), seed_(seed), recipe_(recipe) {
+    : table_(capacity + block_size(capacity)),
+      capacity_(capacity),
+      shape_(shape),
+      seed_(seed),
+      recipe_(recipe) {
   require_within("capacity", capacity, 2, kMaxCapacity);
   shape.require_valid();
   require_valid(recipe);
@@ -47,8 +62,9 @@ void HitterCounter::add(const Key& key, std::int64_t weight) {
   } else if (weight != 0) {
     const std::int64_t before = grid_.bound(hash);
     grid_.raise(hash, std::min(before + weight, floor()));
-    if (before + weight > floor()) table_.insert({hash, before + weight}, StoredKey::of(key), before);
-    if (table_.size() > capacity_) evict_down_to(capacity_ / 2);
+    if (before + weight > floor())
+      table_.insert({hash, before + weight}, StoredKey::of(key), before);
+    if (table_.size() > capacity_) evict_down_to(kept_at_eviction(capacity_));
   }
   saw_text_ = saw_text_ || key.type() == Key::Type::kText;
   total_ = total;
@@ -63,7 +79,7 @@ void HitterCounter::add(Keys keys, Weights weights) {
       [&](Hashes hashes, Weights block_weights, std::size_t first) {
         add_block(hashes, block_weights, batch.keys(), first);
       },
-      std::min(kBlock, capacity_ / 2));
+      block_size(capacity_));
   total_ = total;
 }
 
@@ -95,7 +111,7 @@ void HitterCounter::add_block(Hashes hashes, Weights weights, Keys keys, std::si
     for (std::size_t n = 0; n < count; ++n) enter(risen[n].index, risen[n].count_before);
   }
   // The floor moves only between blocks, so a key that entered keeps overflowing until then.
-  if (table_.size() > capacity_) evict_down_to(capacity_ / 2);
+  if (table_.size() > capacity_) evict_down_to(kept_at_eviction(capacity_));
 }
 
 void HitterCounter::evict_down_to(std::size_t keep) {
@@ -140,8 +156,8 @@ std::vector<Row> HitterCounter::candidates() const {
     rows.push_back({table_.details(id).key.owned(saw_text_), table_.count(id)});
   }
   std::ranges::sort(rows, [](const Row& a, const Row& b) {
-    return a.count.estimate != b.count.estimate ? a.count.estimate > b.count.estimate
-                                                : a.key < b.key;
+    return std::tie(b.count.estimate, b.count.lower, a.key) <
+           std::tie(a.count.estimate, a.count.lower, b.key);
   });
   return rows;
 }
@@ -157,9 +173,9 @@ Ranking HitterCounter::top(std::size_t k) const {
   std::int64_t best_left_out = floor();
   for (std::size_t i = k; i < rows.size(); ++i)
     best_left_out = std::max(best_left_out, rows[i].count.upper);
-  const bool proven =
-      rows.size() < k ? is_exact() : k == 0 || rows[k - 1].count.lower >= best_left_out;
   rows.resize(std::min(k, rows.size()));
+  const auto is_safe = [&](const Row& row) { return row.count.lower >= best_left_out; };
+  const bool proven = rows.size() < k ? is_exact() : std::ranges::all_of(rows, is_safe);
   return {std::move(rows), proven};
 }
 

@@ -28,7 +28,7 @@ class HitterCounter {
   [[nodiscard]] HeavyHitters::Ranking top(std::size_t k) const;
   [[nodiscard]] HeavyHitters::Ranking above(double share, HeavyHitters::Listing listing) const;
   [[nodiscard]] Count estimate(const Key& key) const;
-  /// Every candidate, by falling estimate and then by key.
+  /// Every candidate, in the order of a Ranking.
   [[nodiscard]] std::vector<HeavyHitters::Row> candidates() const;
 
   [[nodiscard]] std::int64_t total() const { return total_; }

@@ -157,6 +157,39 @@ TEST(HeavyHitters, FlatDataIsNotProven) {
   EXPECT_TRUE(sketch.above(0.1).rows.empty());
 }
 
+TEST(HeavyHitters, EstimatesOfFrequentKeysAreFarCloserThanTheirBounds) {
+  Random random(4);
+  const std::vector<std::string> keys = as_texts(zipf(random, 200'000, 100'000, 0.7));
+  const Counts truth = exact_counts(keys);
+  HeavyHitters sketch({.capacity = 128, .epsilon = 0.002});
+  sketch.add(keys);
+  std::int64_t error = 0;
+  std::int64_t doubt = 0;
+  for (const auto& [key, count] : sketch.top(40).rows) {
+    error += std::abs(count.estimate - truth.at(std::get<std::string>(key)));
+    doubt += count.upper - count.lower;
+  }
+  EXPECT_LT(3 * error, doubt);
+}
+
+TEST(HeavyHitters, KeysSeenOnceAreNotCreditedWithTheNoise) {
+  HeavyHitters sketch({.capacity = 64, .epsilon = 0.01});
+  sketch.add(sequence(50'000));
+  const std::vector<Row> rows = sketch.top(10).rows;
+  ASSERT_EQ(rows.size(), 10);
+  for (const Row& row : rows) {
+    EXPECT_EQ(row.count.estimate, 1);
+    EXPECT_GT(row.count.upper, 20);
+  }
+}
+
+TEST(HeavyHitters, TakesTheMemoryThatItsHeaderSays) {
+  HeavyHitters sketch;
+  sketch.add(sequence(100'000));
+  const std::size_t counters = 2 * sketch.width() * sketch.depth();
+  EXPECT_LT(sketch.memory_bytes() - counters, 115 * sketch.capacity());
+}
+
 TEST(HeavyHitters, FindsAKeyThatArrivesLateOrIsLightInEveryShard) {
   HeavyHitters merged({.capacity = 32, .epsilon = 0.01});
   const HeavyHitters empty = merged;
