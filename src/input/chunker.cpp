@@ -144,7 +144,10 @@ std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
   if (std::exchange(exhausted_, true)) return std::nullopt;
   Block block;
   if (file_ != nullptr) {
-    block.bytes = buffer.prepare(std::min<std::uint64_t>(block_bytes_, *file_->size() - offset_));
+    // Blocks after the first start at round offsets: some processors copy four times slower
+    // between addresses that are nearly, but not quite, aligned alike.
+    block.bytes =
+        buffer.prepare(std::min(block_bytes_ - offset_ % block_bytes_, *file_->size() - offset_));
     block.offset = std::exchange(offset_, offset_ + block.bytes.size());
     block.is_last = offset_ == *file_->size();
   } else {

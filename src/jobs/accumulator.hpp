@@ -2,7 +2,10 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
 #include <utility>
 
 #include "codec/bytes.hpp"
@@ -17,8 +20,9 @@ class Accumulator {
   virtual ~Accumulator() = default;
   [[nodiscard]] virtual Pointer clone() const = 0;
   virtual void add(const Records& records) = 0;
-  /// A hint that add() is about to be called.
-  virtual void prefetch() const {}
+  /// A sketch that needs only the set of its keys' hashes gives their seed, and takes them.
+  [[nodiscard]] virtual std::optional<std::uint64_t> hash_seed() const { return std::nullopt; }
+  virtual void add_hashes(std::span<const std::uint64_t> /*hashes*/) {}
   /// `other` is of the same class.
   virtual void merge(const Accumulator& other) = 0;
   /// Merges a saved sketch in.

@@ -45,13 +45,6 @@ DistinctAccumulator DistinctAccumulator::blank(const Request& request, Tally& ta
         tally.seed(), tally.recipe()}});
 }
 
-void DistinctAccumulator::add(const Records& records) {
-  // Among many groups, each gets a key or two at a time: too few to repay setting up a batch.
-  constexpr std::size_t kFew = 4;
-  if (records.size() > kFew || !records.numbers.empty()) return sketch.add(records.keys());
-  for (const std::string_view text : records.texts) sketch.add(text);
-}
-
 void DistinctAccumulator::merge_saved(codec::ByteView bytes) {
   const DistinctCounter saved = DistinctCounter::from_bytes(bytes);
   const bool forgets = saved.kind() == Kind::kUltraLogLog && sketch.kind() == Kind::kHyperLogLog;

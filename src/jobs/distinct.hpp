@@ -14,8 +14,9 @@ class DistinctAccumulator final : public Holding<DistinctAccumulator, sketch::Di
   static DistinctAccumulator blank(const Request& request, Tally& tally,
                                    std::span<const Saved> others = {});
 
-  void add(const Records& records) override;
-  void prefetch() const override { sketch.prefetch(); }
+  void add(const Records& records) override { sketch.add(records.keys()); }
+  [[nodiscard]] std::optional<std::uint64_t> hash_seed() const override { return sketch.seed(); }
+  void add_hashes(std::span<const std::uint64_t> hashes) override { sketch.add_hashes(hashes); }
   /// An UltraLogLog becomes a HyperLogLog if that is what is held.
   void merge_saved(codec::ByteView bytes) override;
 };

@@ -2,34 +2,20 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/unordered/unordered_flat_map.hpp>
 #include <deque>
 #include <mutex>
-#include <numeric>
 #include <tuple>
 
+#include "graph/parallel.hpp"
+#include "jobs/packed_hashes.hpp"
+#include "jobs/runs.hpp"
 #include "kernels/bits.hpp"
-#include "kernels/hash.hpp"
+#include "sketch/hash_table.hpp"
 
 namespace weir::jobs {
 namespace {
 
-constexpr std::size_t kShards = 64;
-constexpr std::size_t kBatch = input::Rows::kMaxSize;
-constexpr std::string_view kWhat = "the sketches of the groups";
-/// A cell, its entry in the index, the allocator's headers, and its row in the report.
-constexpr std::int64_t kBytesPerCell = 160;
-
-std::uint64_t hash_cell(std::string_view group, std::int64_t period) {
-  return kernels::hash_bytes(group) ^ kernels::mix(period);
-}
-
-std::size_t shard_number(std::uint64_t hash) { return (hash >> 32) % kShards; }
-
-template <class T>
-std::span<const T> slice(std::span<const T> all, std::size_t first, std::size_t size) {
-  return all.empty() ? all : all.subspan(first, size);
-}
+constexpr std::string_view kGroupsMemory = "the sketches of the groups";
 
 /// The first eight bytes of a text as a number that sorts as they do.
 std::uint64_t sort_prefix(std::string_view text) {
@@ -40,170 +26,124 @@ std::uint64_t sort_prefix(std::string_view text) {
 
 }  // namespace
 
-struct alignas(64) Groups::Shard {
-  std::mutex mutex;
-  /// Cells whose hashes collide take the next free number.
-  boost::unordered_flat_map<std::uint64_t, Cell*> index;
-  std::deque<Cell> cells;
-  input::Arena names;
-};
-
-/// Reorders a batch so that each cell's records are together, and each shard's cells.
-class Groups::Runs {
+/// Each call that changes it returns the bytes by which it grew.
+class alignas(64) Groups::Shard {
  public:
-  struct Run {
-    std::uint64_t hash;
-    std::string_view group;
-    std::int64_t period;
-    std::uint32_t size;
-    std::uint32_t end;
-  };
+  explicit Shard(const Accumulator& blank)
+      : blank_(blank), takes_hashes_(blank.hash_seed().has_value()) {}
 
-  void arrange(const Records& records) {
-    find_runs(records);
-    std::array<std::uint16_t, kShards + 1> starts{};
-    for (const Run& run : runs_) ++starts[shard_number(run.hash) + 1];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    shard_starts_ = starts;
-    std::uint32_t position = 0;
-    for (Run& run : runs_) {
-      by_shard_[starts[shard_number(run.hash)]++] = &run;
-      run.end = std::exchange(position, position + run.size);
+  std::int64_t merge_saved(const CellName& name, codec::ByteView saved) {
+    change(cells_[number_of(name)], [saved](Accumulator& sketch) { sketch.merge_saved(saved); });
+    return std::exchange(grown_, 0);
+  }
+
+  std::int64_t add(const Runs& runs, std::span<const Runs::Run* const> mine) {
+    const std::scoped_lock lock(mutex_);
+    // Each step is taken for all cells before the next, so that their cache misses overlap.
+    std::array<std::uint32_t, input::Rows::kMaxSize> numbers;
+    for (const Runs::Run* run : mine) index_.prefetch(run->name.hash);
+    for (std::size_t n = 0; n < mine.size(); ++n) numbers[n] = number_of(mine[n]->name);
+    for (std::size_t n = 0; n < mine.size() && !takes_hashes_; ++n) {
+      __builtin_prefetch(cells_[numbers[n]].sketch.get());
     }
-    for (std::size_t n = 0; n < records.size(); ++n) order_[runs_[run_of_[n]].end++] = n;
-
-    arranged_ = {.texts = gather(records.texts, texts_),
-                 .numbers = gather(records.numbers, numbers_),
-                 .weights = gather(records.weights, weights_),
-                 .rows = records.rows,
-                 .row_numbers = gather(records.row_numbers, row_numbers_)};
+    for (std::size_t n = 0; n < mine.size(); ++n) add_run(numbers[n], runs, *mine[n]);
+    if (packed_.is_due(cells_.size())) grown_ += packed_.pack(cells_, blank_);
+    return std::exchange(grown_, 0);
   }
 
-  [[nodiscard]] std::span<const Run* const> of_shard(std::size_t shard) const {
-    return {by_shard_.data() + shard_starts_[shard], by_shard_.data() + shard_starts_[shard + 1]};
-  }
-
-  [[nodiscard]] Records records_of(const Run& run) const {
-    const std::size_t first = run.end - run.size;
-    return {.texts = slice(arranged_.texts, first, run.size),
-            .numbers = slice(arranged_.numbers, first, run.size),
-            .weights = slice(arranged_.weights, first, run.size),
-            .rows = arranged_.rows,
-            .row_numbers = slice(arranged_.row_numbers, first, run.size)};
-  }
+  std::int64_t settle() { return packed_.pack(cells_, blank_); }
+  void drop_index() { index_ = {}; }
+  [[nodiscard]] const std::deque<Cell>& cells() const { return cells_; }
 
  private:
-  void find_runs(const Records& records) {
-    runs_.clear();
-    // The number of a run, from 1, at a place given by its hash.
-    std::array<std::uint16_t, 4 * kBatch> slots{};
-    for (std::size_t n = 0; n < records.size(); ++n) {
-      const std::string_view group = records.groups.empty() ? "" : records.groups[n];
-      const std::int64_t period = records.periods.empty() ? 0 : records.periods[n];
-      const std::uint64_t hash = hash_cell(group, period);
-      std::size_t slot = hash % slots.size();
-      for (; slots[slot] != 0; slot = (slot + 1) % slots.size()) {
-        const Run& run = runs_[slots[slot] - 1];
-        if (run.hash == hash && run.period == period && run.group == group) break;
+  struct Slot {
+    std::uint64_t hash;
+    std::uint32_t second_hash;
+    /// From 1.
+    std::uint32_t cell;
+  };
+
+  std::uint32_t number_of(const CellName& name) {
+    // A cell, its slot, the log's share, and its row in the report.
+    constexpr std::int64_t kBytesPerCell = 160;
+    const std::uint32_t second_hash = name.second_hash();
+    for (std::uint64_t hash = name.hash;; ++hash) {
+      Slot& slot = index_.insert(hash);
+      if (slot.cell == 0) {
+        cells_.push_back({names_.copy(name.group), name.period});
+        slot = {hash, second_hash, static_cast<std::uint32_t>(cells_.size())};
+        grown_ += kBytesPerCell + std::ssize(name.group);
       }
-      if (slots[slot] == 0) {
-        runs_.push_back({hash, group, period, 0, 0});
-        slots[slot] = runs_.size();
-      }
-      ++runs_[run_of_[n] = slots[slot] - 1].size;
+      if (slot.second_hash == second_hash) return slot.cell - 1;
     }
   }
 
-  template <class T>
-  std::span<const T> gather(std::span<const T> from, std::vector<T>& to) const {
-    to.assign(from.begin(), from.end());
-    for (std::size_t n = 0; n < from.size(); ++n) to[n] = from[order_[n]];
-    return to;
+  template <class Change>
+  void change(Cell& cell, Change apply) {
+    if (cell.sketch) {
+      grown_ -= cell.sketch->memory_bytes();
+    } else {
+      cell.sketch = blank_.clone();
+      cell.sketch->add_hashes(std::exchange(cell.hashes, {}));
+    }
+    apply(*cell.sketch);
+    grown_ += cell.sketch->memory_bytes();
   }
 
-  std::vector<Run> runs_;
-  std::array<std::uint16_t, kBatch> run_of_;
-  std::array<std::uint16_t, kBatch> order_;
-  std::array<const Run*, kBatch> by_shard_;
-  std::array<std::uint16_t, kShards + 1> shard_starts_;
-  Records arranged_;
-  std::vector<std::string_view> texts_;
-  std::vector<Key> numbers_;
-  std::vector<std::int64_t> weights_;
-  std::vector<std::uint32_t> row_numbers_;
+  void add_run(std::uint32_t cell, const Runs& runs, const Runs::Run& run) {
+    constexpr std::size_t kLongRun = 48;
+    if (takes_hashes_ && run.size < kLongRun) return packed_.log(cell, runs.hashes_of(run));
+    change(cells_[cell], [&](Accumulator& sketch) {
+      takes_hashes_ ? sketch.add_hashes(runs.hashes_of(run)) : sketch.add(runs.records_of(run));
+    });
+  }
+
+  const Accumulator& blank_;
+  bool takes_hashes_;
+  std::mutex mutex_;
+  sketch::HashTable<Slot> index_;
+  std::deque<Cell> cells_;
+  input::Arena names_;
+  PackedHashes packed_;
+  std::int64_t grown_ = 0;
 };
 
 Groups::Groups(Accumulator::Pointer blank, std::size_t threads, Budget& budget)
-    : blank_(std::move(blank)), budget_(budget), shards_(kShards), runs_(threads) {}
+    : blank_(std::move(blank)), budget_(budget), shards_(CellName::kShards), runs_(threads) {
+  for (auto& shard : shards_) shard = std::make_unique<Shard>(*blank_);
+}
 
 Groups::~Groups() = default;
 
-Cell& Groups::find(Shard& shard, std::uint64_t hash, std::string_view group, std::int64_t period,
-                   std::int64_t& new_bytes) {
-  for (;; ++hash) {
-    Cell*& cell = shard.index[hash];
-    if (cell == nullptr) {
-      cell = &shard.cells.emplace_back(shard.names.copy(group), period, blank_->clone());
-      new_bytes += kBytesPerCell + std::ssize(group) + cell->sketch->memory_bytes();
-    }
-    if (cell->period == period && cell->group == group) return *cell;
-  }
-}
-
 void Groups::merge_saved(const SavedCell& cell) {
-  const std::uint64_t hash = hash_cell(cell.group, cell.period);
-  std::int64_t grown = 0;
-  Accumulator& sketch =
-      *find(shards_[shard_number(hash)], hash, cell.group, cell.period, grown).sketch;
-  grown -= sketch.memory_bytes();
-  sketch.merge_saved(cell.sketch);
-  budget_.charge(grown + sketch.memory_bytes(), kWhat);
+  const CellName name(cell.group, cell.period);
+  budget_.charge(shards_[name.shard()]->merge_saved(name, cell.sketch), kGroupsMemory);
 }
 
 void Groups::add(std::size_t worker, const Records& records) {
   if (!runs_[worker]) runs_[worker] = std::make_unique<Runs>();
   Runs& runs = *runs_[worker];
-  runs.arrange(records);
-  std::array<Cell*, kBatch> cells;
+  runs.arrange(records, blank_->hash_seed());
   // Threads start at different shards, so that they seldom meet.
-  for (std::size_t step = 0; step < kShards; ++step) {
-    const std::size_t number = (step + worker * kShards / runs_.size()) % kShards;
+  for (std::size_t step = 0; step < shards_.size(); ++step) {
+    const std::size_t number = (step + worker * shards_.size() / runs_.size()) % shards_.size();
     const std::span<const Runs::Run* const> mine = runs.of_shard(number);
-    if (mine.empty()) continue;
-    Shard& shard = shards_[number];
-    const std::scoped_lock lock(shard.mutex);
-    std::int64_t grown = 0;
-    // The way to a sketch's counters has four steps. Taking each step for all cells before the
-    // next one lets their cache misses overlap.
-    for (std::size_t n = 0; n < mine.size(); ++n) {
-      const auto entry = shard.index.find(mine[n]->hash);
-      __builtin_prefetch(cells[n] = entry != shard.index.end() ? entry->second : nullptr);
-    }
-    for (const Cell* const cell : std::span(cells).first(mine.size())) {
-      if (cell == nullptr) continue;
-      __builtin_prefetch(cell->group.data());
-      __builtin_prefetch(cell->sketch.get());
-      __builtin_prefetch(reinterpret_cast<const char*>(cell->sketch.get()) + 48);
-    }
-    for (std::size_t n = 0; n < mine.size(); ++n) {
-      const Runs::Run& run = *mine[n];
-      if (cells[n] == nullptr || cells[n]->period != run.period || cells[n]->group != run.group) {
-        cells[n] = &find(shard, run.hash, run.group, run.period, grown);
-      }
-      cells[n]->sketch->prefetch();
-    }
-    for (std::size_t n = 0; n < mine.size(); ++n) {
-      Accumulator& sketch = *cells[n]->sketch;
-      grown -= sketch.memory_bytes();
-      sketch.add(runs.records_of(*mine[n]));
-      grown += sketch.memory_bytes();
-    }
-    budget_.charge(grown, kWhat);
+    if (!mine.empty()) budget_.charge(shards_[number]->add(runs, mine), kGroupsMemory);
   }
 }
 
+void Groups::for_each_shard(const std::function<void(std::size_t)>& work) const {
+  graph::for_each_piece(shards_.size(), 1, runs_.size(),
+                        [&](unsigned, std::size_t shard, std::size_t) { work(shard); });
+}
+
+void Groups::settle() {
+  for_each_shard([this](std::size_t n) { budget_.charge(shards_[n]->settle(), kGroupsMemory); });
+}
+
 void Groups::finish() {
-  for (Shard& shard : shards_) shard.index = decltype(shard.index)();
+  for (const auto& shard : shards_) shard->drop_index();
+  settle();
 }
 
 std::vector<const Cell*> Groups::sorted(
@@ -213,27 +153,30 @@ std::vector<const Cell*> Groups::sorted(
     std::uint64_t prefix;
     const Cell* cell;
   };
-  std::size_t size = 0;
-  for (const Shard& shard : shards_) size += shard.cells.size();
-  std::vector<Entry> entries;
-  entries.reserve(size);
-  for (const Shard& shard : shards_) {
-    for (const Cell& cell : shard.cells) {
-      entries.push_back({rank ? rank(*cell.sketch) : 0, 0, &cell});
+  std::vector<std::size_t> starts{0};
+  // Groups such as URLs all start alike, so the bytes that sort them come later.
+  std::optional<std::string_view> common;
+  for (const auto& shard : shards_) {
+    starts.push_back(starts.back() + shard->cells().size());
+    for (const Cell& cell : shard->cells()) {
+      const std::string_view shared = common.value_or(cell.group);
+      common.emplace(shared.begin(), std::ranges::mismatch(shared, cell.group).in1);
     }
   }
-  // Groups such as URLs all start alike, so the bytes that sort them come later.
-  std::string_view common = entries.empty() ? "" : entries[0].cell->group;
-  for (const Entry& entry : entries) {
-    common = {common.begin(), std::ranges::mismatch(common, entry.cell->group).in1};
-  }
-  for (Entry& entry : entries) entry.prefix = sort_prefix(entry.cell->group.substr(common.size()));
+  std::vector<Entry> entries(starts.back());
+  for_each_shard([&](std::size_t shard) {
+    std::size_t at = starts[shard];
+    for (const Cell& cell : shards_[shard]->cells()) {
+      entries[at++] = {rank ? cell.with_sketch(*blank_, rank) : 0,
+                       sort_prefix(cell.group.substr(common->size())), &cell};
+    }
+  });
   std::ranges::sort(entries, [](const Entry& a, const Entry& b) {
     if (a.rank != b.rank) return a.rank > b.rank;
     if (a.prefix != b.prefix) return a.prefix < b.prefix;
     return std::tie(a.cell->group, a.cell->period) < std::tie(b.cell->group, b.cell->period);
   });
-  std::vector<const Cell*> cells(size);
+  std::vector<const Cell*> cells(entries.size());
   std::ranges::transform(entries, cells.begin(), &Entry::cell);
   return cells;
 }

@@ -2,23 +2,17 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <functional>
 #include <memory>
-#include <string_view>
 #include <vector>
 
-#include "jobs/accumulator.hpp"
 #include "jobs/budget.hpp"
+#include "jobs/cell.hpp"
 #include "jobs/grouped_file.hpp"
 
 namespace weir::jobs {
 
-struct Cell {
-  std::string_view group;
-  std::int64_t period = 0;
-  Accumulator::Pointer sketch;
-};
+class Runs;
 
 class Groups {
  public:
@@ -30,22 +24,22 @@ class Groups {
 
   // None of these may run together with add().
   [[nodiscard]] const Accumulator& blank() const { return *blank_; }
-  /// Frees what only adding needs.
+  /// Brings every cell up to date, which sorted() needs.
+  void settle();
+  /// Settles, and frees what only adding needs.
   void finish();
   /// By group and then period; with `rank`, by that first, largest first.
   [[nodiscard]] std::vector<const Cell*> sorted(
       const std::function<double(const Accumulator&)>& rank = {}) const;
 
  private:
-  struct Shard;
-  class Runs;
+  class Shard;
 
-  Cell& find(Shard& shard, std::uint64_t hash, std::string_view group, std::int64_t period,
-             std::int64_t& new_bytes);
+  void for_each_shard(const std::function<void(std::size_t)>& work) const;
 
   Accumulator::Pointer blank_;
   Budget& budget_;
-  std::vector<Shard> shards_;
+  std::vector<std::unique_ptr<Shard>> shards_;
   std::vector<std::unique_ptr<Runs>> runs_;
 };
 

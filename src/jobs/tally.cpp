@@ -118,10 +118,15 @@ struct Tally::State {
       for (std::size_t n = 0; n < cells.size(); ++n) {
         if (n + 2 * kAhead < cells.size()) {
           __builtin_prefetch(cells[n + 2 * kAhead]);
-          __builtin_prefetch(cells[n + kAhead]->sketch.get());
-          __builtin_prefetch(cells[n + kAhead]->group.data());
+          __builtin_prefetch(&cells[n + 2 * kAhead]->hashes + 1);
+          const Cell& soon = *cells[n + kAhead];
+          __builtin_prefetch(soon.group.data());
+          __builtin_prefetch(soon.hashes.data());
+          __builtin_prefetch(soon.hashes.data() + soon.hashes.size());
         }
-        add_rows(cells[n]->group, cells[n]->period, *cells[n]->sketch);
+        cells[n]->with_sketch(groups->blank(), [&](const Accumulator& sketch) {
+          add_rows(cells[n]->group, cells[n]->period, sketch);
+        });
       }
       return;
     }
@@ -131,9 +136,10 @@ struct Tally::State {
       const std::string_view group = (*first)->group;
       const auto end =
           std::find_if(first, cells.end(), [&](const Cell* cell) { return cell->group != group; });
-      for_each_window(
-          {first, end}, request.window->count_of(*grouping.every), last, context.budget,
-          [&](std::int64_t period, const Accumulator& sketch) { add_rows(group, period, sketch); });
+      for_each_window({first, end}, groups->blank(), request.window->count_of(*grouping.every),
+                      last, context.budget, [&](std::int64_t period, const Accumulator& sketch) {
+                        add_rows(group, period, sketch);
+                      });
       first = end;
     }
   }
@@ -241,6 +247,7 @@ void Tally::collect(const Accumulator& blank, const Answer* live) {
     state.groups ? state.groups->add(worker, records) : state.whole->add(worker, records);
   };
   const auto so_far = [&] {
+    if (state.groups) state.groups->settle();
     return state.answer_from(*live, state.whole ? state.whole->snapshot().get() : nullptr);
   };
   state.stats = state.scan(add, live != nullptr ? live_updates(state.context, so_far) : nullptr);
@@ -255,7 +262,11 @@ codec::Bytes Tally::to_bytes() const {
   if (state_->whole) return state_->whole->finish().to_bytes();
   const std::vector<const Cell*> cells = state_->groups->sorted();
   GroupedWriter file(state_->grouping, state_->groups->blank().to_bytes(), cells.size());
-  for (const Cell* cell : cells) file.add({cell->group, cell->period, cell->sketch->to_bytes()});
+  for (const Cell* cell : cells) {
+    cell->with_sketch(state_->groups->blank(), [&](const Accumulator& sketch) {
+      file.add({cell->group, cell->period, sketch.to_bytes()});
+    });
+  }
   return file.finish();
 }
 

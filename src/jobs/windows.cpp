@@ -10,13 +10,14 @@ namespace {
 /// merged a fixed number of times, however long the window.
 class Window {
  public:
-  Window(std::span<const Cell* const> cells, Budget& budget) : cells_(cells), budget_(budget) {}
+  Window(std::span<const Cell* const> cells, const Accumulator& blank, Budget& budget)
+      : cells_(cells), blank_(blank), budget_(budget) {}
 
   /// Covers the periods from `first` to `last`, which never go back. False if nothing changed.
   bool slide(std::int64_t first, std::int64_t last) {
     const std::size_t before = begin_ + end_;
     for (; end_ < cells_.size() && cells_[end_]->period <= last; ++end_) {
-      newer_ = merged(std::move(newer_), *cells_[end_]->sketch);
+      newer_ = merged(std::move(newer_), *cells_[end_]);
     }
     for (; begin_ < end_ && cells_[begin_]->period < first; ++begin_) {
       if (older_.empty()) turn_over();
@@ -41,17 +42,22 @@ class Window {
     return sketch;
   }
 
+  [[nodiscard]] Accumulator::Pointer merged(Accumulator::Pointer sketch, const Cell& cell) const {
+    return cell.with_sketch(
+        blank_, [&](const Accumulator& more) { return merged(std::move(sketch), more); });
+  }
+
   void turn_over() {
     newer_.reset();
     std::size_t bytes = 0;
     for (std::size_t n = end_; n > begin_; --n) {
-      older_.push_back(
-          merged(older_.empty() ? nullptr : older_.back()->clone(), *cells_[n - 1]->sketch));
+      older_.push_back(merged(older_.empty() ? nullptr : older_.back()->clone(), *cells_[n - 1]));
       budget_.require(bytes += older_.back()->memory_bytes(), "the sketches of a window");
     }
   }
 
   std::span<const Cell* const> cells_;
+  const Accumulator& blank_;
   Budget& budget_;
   std::size_t begin_ = 0;
   std::size_t end_ = 0;
@@ -61,10 +67,10 @@ class Window {
 
 }  // namespace
 
-void for_each_window(std::span<const Cell* const> cells, std::int64_t length, std::int64_t last,
-                     Budget& budget,
+void for_each_window(std::span<const Cell* const> cells, const Accumulator& blank,
+                     std::int64_t length, std::int64_t last, Budget& budget,
                      const std::function<void(std::int64_t, const Accumulator&)>& use) {
-  Window window(cells, budget);
+  Window window(cells, blank, budget);
   Accumulator::Pointer sketch;
   for (std::int64_t period = cells[0]->period; period <= last;) {
     if (window.slide(period - length + 1, period)) sketch = window.sketch();

@@ -11,8 +11,8 @@ namespace weir::jobs {
 
 /// Calls use(period, sketch) for each period up to `last` in which a window of `length` periods
 /// ends that has any records. `cells` are in order of period.
-void for_each_window(std::span<const Cell* const> cells, std::int64_t length, std::int64_t last,
-                     Budget& budget,
+void for_each_window(std::span<const Cell* const> cells, const Accumulator& blank,
+                     std::int64_t length, std::int64_t last, Budget& budget,
                      const std::function<void(std::int64_t, const Accumulator&)>& use);
 
 }  // namespace weir::jobs

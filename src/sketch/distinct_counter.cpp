@@ -80,6 +80,18 @@ void DistinctCounter::add_hash(std::uint64_t hash) {
   is_exact() ? insert_hash(hash) : update_registers({&hash, 1});
 }
 
+void DistinctCounter::add_hashes(Hashes hashes) {
+  constexpr std::size_t kFew = 64;
+  if (hashes.size() < kFew) {
+    if (is_exact() && hashes_.size() == 0) hashes_.reserve(hashes.size());
+    for (const std::uint64_t hash : hashes) add_hash(hash);
+    return;
+  }
+  for (std::size_t first = 0; first < hashes.size(); first += kBlock) {
+    add_block(hashes.subspan(first, std::min(kBlock, hashes.size() - first)));
+  }
+}
+
 [[gnu::noinline]] void DistinctCounter::insert_hash(std::uint64_t hash) {
   hashes_.insert(hash);
   if (hashes_.size() > exact_limit()) make_dense();

@@ -36,7 +36,7 @@ class DistinctCounter {
   void add(const Key& key);
   void add(Keys keys);
   void add_hash(std::uint64_t hash);
-  void prefetch() const { hashes_.prefetch(); }
+  void add_hashes(Hashes hashes);
   void merge(const DistinctCounter& other);
   [[nodiscard]] DistinctCounter folded(int precision) const;
   [[nodiscard]] DistinctCounter without_history() const;

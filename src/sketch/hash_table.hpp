@@ -47,10 +47,11 @@ class HashTable {
     return slots_ ? (capacity_ + 1) * sizeof(Slot) : 0;
   }
 
-  /// Fetches the start and the end of the table, which is all of a small one.
-  void prefetch() const {
-    __builtin_prefetch(slots_.get());
-    __builtin_prefetch(slots_.get() + capacity_);
+  void reserve(std::uint32_t size) {
+    if (capacity_ < 2 * size) resize(2 * size);
+  }
+  void prefetch(std::uint64_t hash) const {
+    __builtin_prefetch(slots_.get() + home_slot(hash, capacity_));
   }
 
   /// The slot of this hash, made if it is new.
