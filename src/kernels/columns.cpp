@@ -14,9 +14,10 @@ HWY_BEFORE_NAMESPACE();
 namespace weir::kernels::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-HWY_INLINE void find_columns(std::span<const std::uint64_t> hashes, RowHash row, std::uint32_t* out) {
+HWY_INLINE void find_columns(std::span<const std::uint64_t> hashes, RowHash row,
+                             std::uint32_t* out) {
   std::size_t i = 0;
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET <= HWY_AVX2
   const hn::ScalableTag<std::uint64_t> d;
   const hn::Repartition<std::uint32_t, decltype(d)> halves;
   const std::size_t lanes = hn::Lanes(d);
@@ -27,7 +28,7 @@ HWY_INLINE void find_columns(std::span<const std::uint64_t> hashes, RowHash row,
   // Each column comes out in the upper half of a 64-bit lane.
   const auto columns_at = [&](std::size_t at) {
     const auto hash = hn::LoadU(d, &hashes[at]);
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET == HWY_AVX3_DL
     const auto top = hn::ShiftRight<32>(hn::Mul(hash, multiplier));
 #else
     const auto top = hn::Add(hn::ShiftRight<32>(times(hash, multiplier)),

@@ -17,7 +17,7 @@ HWY_BEFORE_NAMESPACE();
 namespace weir::kernels::HWY_NAMESPACE {
 
 HWY_INLINE std::uint64_t running_parity(std::uint64_t bits) {
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET <= HWY_AVX2
   const hn::Full128<std::uint64_t> d;
   return hn::GetLane(hn::CLMulLower(hn::Set(d, bits), hn::Set(d, ~std::uint64_t{0})));
 #else

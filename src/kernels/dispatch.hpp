@@ -6,7 +6,7 @@
 
 namespace weir::kernels {
 
-/// k128 is SSE4 on x86-64 and NEON on AArch64.
+/// k128 is SSE4 on x86-64 and NEON on AArch64. kAvx512 is that of Ice Lake, Zen 4 and later.
 enum class Level { kScalar, k128, kAvx2, kAvx512 };
 
 /// The best level that the processor has and WEIR_SIMD allows.
@@ -31,7 +31,7 @@ Function* choose(Function* scalar, Function* bits128, Function* avx2, Function* 
 // NOLINTBEGIN(bugprone-macro-parentheses)
 #if defined(__x86_64__)
 #define WEIR_DISPATCH(name) \
-  choose(HWY_CHOOSE_FALLBACK(name), &N_SSE4::name, &N_AVX2::name, &N_AVX3::name)
+  choose(HWY_CHOOSE_FALLBACK(name), &N_SSE4::name, &N_AVX2::name, &N_AVX3_DL::name)
 #elif defined(__aarch64__)
 #define WEIR_DISPATCH(name) \
   choose(HWY_CHOOSE_FALLBACK(name), &N_NEON::name, &N_NEON::name, &N_NEON::name)

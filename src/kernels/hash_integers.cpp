@@ -35,8 +35,9 @@ class Hasher {
     V offset = hn::Set(D(), offset_);
     if constexpr (kSigned) {
       const hn::RebindToSigned<D> s;
-      offset = hn::BitCast(D(), hn::IfNegativeThenElse(hn::BitCast(s, x), hn::Set(s, negative_offset_),
-                                                       hn::BitCast(s, offset)));
+      offset =
+          hn::BitCast(D(), hn::IfNegativeThenElse(hn::BitCast(s, x), hn::Set(s, negative_offset_),
+                                                  hn::BitCast(s, offset)));
     }
     x = hn::Add(x, offset);
     x = hn::Mul(hn::Xor(x, hn::ShiftRight<30>(x)), hn::Set(D(), kMixFirst));
@@ -75,7 +76,7 @@ HWY_INLINE void hash_all(Hash hash, const std::uint64_t* keys, std::size_t size,
 }
 
 // Highway's Compress is not used: GCC copies its table to the stack on every call.
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET == HWY_AVX3_DL
 HWY_INLINE std::size_t keep(V hashes, V mask, std::uint64_t* out) {
   const __mmask8 passes = _mm512_testn_epi64_mask(hashes.raw, mask.raw);
   // Compressing in a register is far faster than compressing to memory on Zen 4.
@@ -109,7 +110,7 @@ HWY_INLINE std::size_t sieve(Hash hash, const std::uint64_t* keys, std::size_t s
   prefetch_pages(keys, size);
   std::size_t kept = 0;
   std::size_t i = 0;
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET <= HWY_AVX2
   const std::size_t lanes = hn::Lanes(D());
   const V masks = hn::Set(D(), mask);
   for (; i + 8 <= size; i += 8) {

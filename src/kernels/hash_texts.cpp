@@ -20,6 +20,9 @@
 #include <hwy/highway.h>
 
 #include "kernels/masks-inl.hpp"
+#if HWY_TARGET == HWY_AVX3_DL
+#include "kernels/short_texts-inl.hpp"
+#endif
 
 HWY_BEFORE_NAMESPACE();
 namespace weir::kernels::HWY_NAMESPACE {
@@ -101,6 +104,32 @@ template <std::size_t kMin, std::size_t kMax>
   return count;
 }
 
+/// Hashes the texts of 1 to 16 bytes and returns how many there were.
+HWY_INLINE std::size_t hash_up_to_16(const Group& group) {
+#if HWY_TARGET == HWY_AVX3_DL
+  std::size_t count = 0;
+  ShortClasses classes{};
+  for (std::size_t base = 0; base < group.size; base += 64) {
+    const std::uint8_t* const lengths = &group.lengths[base];
+    count += __builtin_popcountll(mask_between(lengths, 1, 16));
+    classes.up_to_3 |= mask_between(lengths, 1, 3) != 0;
+    classes.up_to_8 |= mask_between(lengths, 4, 8) != 0;
+    classes.up_to_16 |= mask_between(lengths, 9, 16) != 0;
+  }
+  if (count == 0) return 0;
+  // The vectors work on every text, short or not.
+  if (2 * count >= group.size) {
+    hash_short_texts<kGroup>({group.texts, group.size}, group.lengths.data(), classes, group.seed,
+                             group.out);
+    return count;
+  }
+#endif
+  std::size_t done = hash_class<9, 16>(group);
+  if (done != group.size) done += hash_class<4, 8>(group);
+  if (done != group.size) done += hash_class<1, 3>(group);
+  return done;
+}
+
 void hash_texts(std::span<const std::string_view> texts, std::uint64_t seed, std::uint64_t* out) {
   for (std::size_t first = 0; first < texts.size(); first += kGroup) {
     Group group;
@@ -114,9 +143,7 @@ void hash_texts(std::span<const std::string_view> texts, std::uint64_t seed, std
     for (std::size_t i = 0; i < size; ++i) lengths[i] = std::min<std::size_t>(views[i].size(), 255);
     std::fill(lengths + size, lengths + (size + 63) / 64 * 64, 0);
 
-    std::size_t left = size - hash_class<9, 16>(group);
-    if (left != 0) left -= hash_class<4, 8>(group);
-    if (left != 0) left -= hash_class<1, 3>(group);
+    std::size_t left = size - hash_up_to_16(group);
     if (left != 0) left -= hash_class<17, 32>(group);
     if (left != 0) left -= hash_class<33, 64>(group);
     if (left != 0) left -= hash_class<65, 128>(group);

@@ -67,20 +67,23 @@ constexpr auto kBitPlaces = [] {
 #endif
 
 /// Writes base + i for each set bit i and returns their number. May write 64 values in any case.
+/// More than kUsual bits may cost a mispredicted branch.
 /// Highway's Compress is not used: GCC copies its table to the stack on every call.
+template <std::size_t kUsual = 64>
 HWY_INLINE std::size_t list_bits(std::uint64_t bits, std::uint32_t base, std::uint32_t* out) {
-#if HWY_TARGET == HWY_AVX3
+#if HWY_TARGET == HWY_AVX3_DL
   const hn::ScalableTag<std::uint32_t> d;
-  auto positions = hn::Add(hn::Iota(d, 0), hn::Set(d, base));
-  std::size_t count = 0;
-#pragma GCC unroll 4
-  for (std::size_t i = 0; i < 64; i += 16) {
-    const __mmask16 part = bits >> i;
-    _mm512_storeu_si512(out + count,
-                        _mm512_mask_compress_epi32(positions.raw, part, positions.raw));
-    count += __builtin_popcount(part);
-    positions = hn::Add(positions, hn::Set(d, 16));
-  }
+  const __m512i every = hn::Iota(Bytes(), 0).raw;
+  __m512i places = _mm512_mask_compress_epi8(every, bits, every);
+  const std::size_t count = __builtin_popcountll(bits);
+  const auto write_next = [&](std::size_t at) HWY_ATTR {
+    const hn::Vec128<std::uint8_t> first{_mm512_maskz_extracti32x4_epi32(0xF, places, 0)};
+    hn::StoreU(hn::Add(hn::PromoteTo(d, first), hn::Set(d, base)), d, out + at);
+    places = _mm512_maskz_alignr_epi32(0xFFFF, places, places, 4);
+  };
+  std::size_t at = 0;
+  for (; at < kUsual; at += 16) write_next(at);
+  for (; HWY_UNLIKELY(at < count); at += 16) write_next(at);
   return count;
 #elif HWY_TARGET == HWY_AVX2
   const hn::ScalableTag<std::uint32_t> d;

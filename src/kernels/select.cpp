@@ -20,7 +20,7 @@ namespace weir::kernels::HWY_NAMESPACE {
 
 /// The place of set bit number `index`, from 0, which must exist.
 HWY_INLINE std::size_t select_bit(std::uint64_t bits, std::size_t index) {
-#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+#if HWY_TARGET <= HWY_AVX2
   return __builtin_ctzll(_pdep_u64(std::uint64_t{1} << index, bits));
 #else
   for (; index != 0; --index) bits &= bits - 1;

@@ -52,7 +52,8 @@ Survey survey(std::string_view text) {
 /// their number would be mispredicted.
 template <std::size_t kEager>
 HWY_INLINE std::size_t list_few_bits(std::uint64_t bits, std::uint32_t base, std::uint32_t* out) {
-  if constexpr (kEager == 64) return list_bits(bits, base, out);
+  if constexpr (kEager >= (HWY_TARGET == HWY_AVX3_DL ? 3 : 16))
+    return list_bits<kEager>(bits, base, out);
   const std::size_t count = __builtin_popcountll(bits);
 #pragma GCC unroll 8
   for (std::size_t n = 0; n < kEager; ++n, bits &= bits - 1) {
@@ -84,6 +85,35 @@ HWY_INLINE std::size_t list_masks(Splitter& splitter, Mask mask, std::size_t eno
   return count;
 }
 
+/// Writes the pieces between `ends` in whole vectors, lowers `least` to 0 if one is empty, and
+/// returns how many it wrote. Compilers do not vectorise stores to string_views.
+HWY_INLINE std::size_t make_most_views([[maybe_unused]] const char* data,
+                                       [[maybe_unused]] const std::uint32_t* ends,
+                                       [[maybe_unused]] std::size_t count,
+                                       [[maybe_unused]] std::string_view* out,
+                                       [[maybe_unused]] std::uint32_t& least) {
+  std::size_t n = 0;
+#if HWY_TARGET <= HWY_AVX2
+  const hn::ScalableTag<std::uint64_t> d;
+  const hn::Rebind<std::uint32_t, decltype(d)> narrow;
+  const bool size_is_first =
+      std::bit_cast<std::array<std::uint64_t, 2>>(std::string_view("a"))[0] == 1;
+  auto shortest = hn::Set(narrow, 1);
+  for (; n + hn::Lanes(d) <= count; n += hn::Lanes(d)) {
+    const auto starts = hn::Add(hn::LoadU(narrow, ends + n), hn::Set(narrow, 1));
+    const auto lengths = hn::Sub(hn::LoadU(narrow, ends + n + 1), starts);
+    shortest = hn::Min(shortest, lengths);
+    const auto sizes = hn::PromoteTo(d, lengths);
+    const auto pointers =
+        hn::Add(hn::PromoteTo(d, starts), hn::Set(d, reinterpret_cast<std::uintptr_t>(data)));
+    hn::StoreInterleaved2(size_is_first ? sizes : pointers, size_is_first ? pointers : sizes, d,
+                          reinterpret_cast<std::uint64_t*>(out + n));
+  }
+  if (!hn::AllFalse(narrow, hn::Eq(shortest, hn::Zero(narrow)))) least = 0;
+#endif
+  return n;
+}
+
 template <class Mask>
 HWY_INLINE std::size_t split(Splitter& splitter, Mask mask, std::string_view* HWY_RESTRICT out) {
   constexpr std::size_t kEnough = kMaxPieces - 64;
@@ -93,7 +123,8 @@ HWY_INLINE std::size_t split(Splitter& splitter, Mask mask, std::string_view* HW
   const std::size_t count = typical >= 96   ? list_masks<1>(splitter, mask, kEnough, &ends[1])
                             : typical >= 26 ? list_masks<3>(splitter, mask, kEnough, &ends[1])
                             : typical >= 12 ? list_masks<6>(splitter, mask, kEnough, &ends[1])
-                                            : list_masks<64>(splitter, mask, kEnough, &ends[1]);
+                            : typical >= 6  ? list_masks<16>(splitter, mask, kEnough, &ends[1])
+                                            : list_masks<32>(splitter, mask, kEnough, &ends[1]);
   splitter.start = static_cast<std::uint32_t>(ends[count] + 1);
 
   const char* const data = splitter.text.data();
@@ -107,7 +138,7 @@ HWY_INLINE std::size_t split(Splitter& splitter, Mask mask, std::string_view* HW
       least = least < size ? least : size;
     }
   } else {
-    for (std::size_t n = 0; n < count; ++n) {
+    for (std::size_t n = make_most_views(data, ends.data(), count, out, least); n < count; ++n) {
       const std::uint32_t start = ends[n] + 1;
       const std::uint32_t size = ends[n + 1] - start;
       out[n] = {data + start, size};
@@ -167,7 +198,7 @@ std::size_t split_words(Splitter& splitter, std::string_view* HWY_RESTRICT out) 
   const std::size_t open = splitter.start != 0 ? 1 : 0;
   edges[0] = splitter.start - 1;
   const std::size_t count =
-      open + list_masks<64>(splitter, WordEdges{data}, 2 * kMaxPieces - 66, &edges[open]);
+      open + list_masks<32>(splitter, WordEdges{data}, 2 * kMaxPieces - 66, &edges[open]);
   splitter.start = count % 2 != 0 ? edges[count - 1] + 1 : 0;
   for (std::size_t n = 0; n < count / 2; ++n) {
     out[n] = {data + edges[2 * n], edges[2 * n + 1] - edges[2 * n]};
