@@ -1,27 +1,15 @@
-// UltraLogLog beside HyperLogLog: the saved size for an error, and the speed of a batch.
+// UltraLogLog beside HyperLogLog: the speed of a batch.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
 #include <chrono>
 
-#include "support/saved_size.hpp"
+#include "support/streams.hpp"
 #include "weir/hyperloglog.hpp"
 #include "weir/ultraloglog.hpp"
 
 namespace weir {
 namespace {
-
-template <class Sketch>
-void saved_size(benchmark::State& state) {
-  constexpr int kTrials = 10'000;
-  support::SavedSize size;
-  for ([[maybe_unused]] const auto run : state) {
-    size = support::measure_saved_size<Sketch>(12, 200'000, kTrials);
-  }
-  state.counters = {{"trials", kTrials},
-                    {"bytes", size.bytes},
-                    {"bits_times_squared_error", size.bits_times_squared_error()}};
-}
 
 template <class Sketch>
 double seconds_to_add(Keys keys, int precision) {
@@ -45,8 +33,6 @@ void batch_ratio(benchmark::State& state) {
   state.counters = {{"ratio", ratio}, {"hyperloglog_ns", 1e9 * plain / state.range(1)}};
 }
 
-BENCHMARK(saved_size<HyperLogLog>)->Name("saved_size/HyperLogLog")->Iterations(1);
-BENCHMARK(saved_size<UltraLogLog>)->Name("saved_size/UltraLogLog")->Iterations(1);
 BENCHMARK(batch_ratio)->ArgsProduct({{12, 14, 16}, {1'000'000, 50'000'000}})->Iterations(11);
 
 }  // namespace

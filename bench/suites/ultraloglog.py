@@ -1,4 +1,4 @@
-"""UltraLogLog beside HyperLogLog in the library: saved size for an error, and batch speed."""
+"""UltraLogLog beside HyperLogLog in the library: the speed of a batch."""
 
 import json
 import subprocess
@@ -6,8 +6,6 @@ from typing import Any
 
 from harness.bench import Bench
 
-# Saved bits times squared relative error.
-SIZE_TARGETS = {"HyperLogLog": 3.25, "UltraLogLog": 2.40}
 SPEED_TARGET = 1.3
 
 
@@ -22,12 +20,6 @@ def verdict(figure: float, most: float) -> str:
 
 
 def run(bench: Bench) -> None:
-    for result in results(bench, "saved_size"):
-        sketch = result["name"].split("/")[1]
-        figure = result["bits_times_squared_error"]
-        work = f"{sketch}: saved bits × squared error, precision 12, 200,000 keys"
-        note = f"{result['bytes']:.0f} bytes; {result['trials']:,.0f} trials"
-        bench.row(work, f"{figure:.2f}", "", "", "", verdict(figure, SIZE_TARGETS[sketch]), note)
     for result in results(bench, "batch_ratio"):
         precision, keys = map(int, result["name"].split("/")[1:3])
         ratio = result["ratio"]

@@ -107,6 +107,10 @@ TEST(Keys, TextBatchesHashAsSingleKeysDo) {
     texts.push_back(text);
   }
   expect_batches_hash_alike(texts);
+  // The kernels skip the classes of length that a batch lacks.
+  std::vector<std::string> by_length = texts;
+  std::ranges::stable_sort(by_length, {}, &std::string::size);
+  expect_batches_hash_alike(by_length);
 
   // Each in an allocation of its own size, so that the sanitizer sees any read past an end.
   std::vector<std::vector<char>> storage;
