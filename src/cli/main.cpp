@@ -1,5 +1,8 @@
 #include <fmt/core.h>
-#include <unistd.h>
+#include <sys/resource.h>
+#ifdef __linux__
+#include <malloc.h>
+#endif
 
 #include <cerrno>
 #include <csignal>
@@ -37,13 +40,21 @@ void stop_at_signals() {
   std::signal(SIGPIPE, SIG_IGN);
 }
 
+/// glibc sets aside 64 MiB of addresses for each thread's heap, which would use up a `ulimit -v`.
+void spare_address_space() {
+#ifdef M_ARENA_MAX
+  rlimit limit{};
+  if (getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) mallopt(M_ARENA_MAX, 2);
+#endif
+}
+
 int print(std::string text) {
   Output{std::move(text)}.flush();
   return kSuccess;
 }
 
 int answer(jobs::Request request) {
-  if (request.inputs.empty() && isatty(STDIN_FILENO) != 0 && !request.read.live) {
+  if (reads_keyboard(request) && !request.read.live) {
     complain("reading from the terminal; end with Ctrl-D, or name a file");
   }
   const bool is_live = request.read.live;
@@ -59,6 +70,7 @@ int answer(jobs::Request request) {
     }
   };
   stop_at_signals();
+  spare_address_space();
   const jobs::Report report = jobs::run(std::move(request), control);
   screen.show(report, true);
   return report.input.partial && !is_live ? kSignalled + caught_signal : kSuccess;

@@ -42,11 +42,18 @@ void complain(std::string_view message) {
   write_error(fmt::format("weir: {}\n", printable(message)));
 }
 
+bool reads_keyboard(const jobs::Request& request) {
+  return isatty(STDIN_FILENO) != 0 &&
+         (request.inputs.empty() ||
+          std::ranges::find(request.inputs, "-", &input::Input::name) != request.inputs.end());
+}
+
 Screen::Screen(const jobs::Request& request)
     : is_terminal_(isatty(STDOUT_FILENO) != 0),
       form_(request.output.value_or(is_terminal_ ? "table" : "tsv")),
       is_silent_(request.save == "-" || request.save == "/dev/stdout"),
-      wants_progress_(isatty(STDERR_FILENO) != 0 && !request.read.live) {
+      wants_progress_(isatty(STDERR_FILENO) != 0 && !request.read.live &&
+                      !reads_keyboard(request)) {
   if (is_silent_ && is_terminal_) {
     throw InvalidArgument("--save - writes a binary sketch, so send it to a pipe or a file");
   }
@@ -78,7 +85,8 @@ void Screen::show(const jobs::Report& report, bool is_final) {
   erase_progress();
   Output out;
   const bool redraws = is_terminal_ && form_ == "table";
-  if (redraws && lines_ != 0) out.text = fmt::format("\r\x1B[{}A\x1B[J", lines_);
+  // Erasing from the top left corner would make tmux keep every answer in its history.
+  if (redraws && lines_ != 0) out.text = fmt::format("\r\x1B[{}A \x1B[J\r", lines_);
   if (!redraws && has_answered_ && form_ != "json") out.text.append(1, '\n');
   has_answered_ = true;
   const std::size_t start = out.text.size();

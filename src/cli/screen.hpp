@@ -15,6 +15,8 @@ namespace weir::cli {
 /// A line on standard error.
 void complain(std::string_view message);
 
+bool reads_keyboard(const jobs::Request& request);
+
 class Screen {
  public:
   explicit Screen(const jobs::Request& request);

@@ -46,6 +46,18 @@ void append_replacing(std::string_view text, std::string& out, Replace replace) 
   }
 }
 
+std::string quantile_text(std::span<const Value> row, bool readable) {
+  return fmt::format("p{:g} {}", 100 * row[0].number(), flattened(row[1], readable));
+}
+
+/// A key with its count, or with the bounds of that if it is not known.
+std::string count_text(std::span<const Value> row, bool readable) {
+  const std::string lower = flattened(row[2], readable);
+  const std::string upper = flattened(row[3], readable);
+  return fmt::format("{} ({})", flattened(row[0], readable),
+                     lower == upper ? lower : fmt::format("{} to {}", lower, upper));
+}
+
 }  // namespace
 
 void append_number(const Value& value, std::string& out) {
@@ -151,10 +163,8 @@ std::string flattened(const Value& value, bool readable) {
       for (std::size_t n = 0; n < value.table().size(); ++n) {
         const std::span<const Value> row = value.table().row(n);
         separate(n == 0);
-        out +=
-            value.table().columns()[0] == "q"
-                ? fmt::format("p{:g} {}", 100 * row[0].number(), flattened(row[1], readable))
-                : fmt::format("{} ({})", flattened(row[0], readable), flattened(row[1], readable));
+        out += value.table().columns()[0] == "q" ? quantile_text(row, readable)
+                                                 : count_text(row, readable);
       }
       break;
     default:

@@ -32,7 +32,6 @@ class Topology {
   [[nodiscard]] std::size_t nodes() const { return predecessors_.size(); }
   /// An undirected edge is two arcs.
   [[nodiscard]] std::size_t arcs() const { return predecessors_.nodes.size(); }
-  [[nodiscard]] bool is_directed() const { return directed_; }
   [[nodiscard]] std::span<const Node> predecessors(Node node) const { return predecessors_[node]; }
   [[nodiscard]] std::span<const Node> successors(Node node) const {
     return (directed_ ? successors_ : predecessors_)[node];

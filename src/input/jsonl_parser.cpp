@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <boost/unordered/unordered_flat_set.hpp>
 
 #include "input/json_cursor.hpp"
 #include "input/parser.hpp"
@@ -143,17 +144,32 @@ class ChosenFieldsParser final : public JsonParser {
 class AllFieldsParser final : public JsonParser {
  public:
   explicit AllFieldsParser(const ParserSetup& setup) : JsonParser(setup) {
-    // Any record may bring new fields, so batches are kept short.
-    out_.limit_capacity(128);
+    out_.limit_capacity(kBatchRows);
     for (const std::string& name : layout_.names) columns_.emplace(name, columns_.size());
+    known_.insert(layout_.names.begin(), layout_.names.end());
   }
 
  private:
+  /// Any record may bring new fields, so batches are kept short.
+  static constexpr std::size_t kBatchRows = 128;
+
+  /// Where names are data, such as ids, each record would otherwise pay for all the names so far.
+  void drop_idle_columns() {
+    if (columns_.size() <= 2 * (widest_record_ + kBatchRows)) return;
+    out_.flush();
+    out_.reset(0);
+    out_.limit_capacity(kBatchRows);
+    columns_.clear();
+  }
+
   void parse_record(std::string_view line) override {
+    drop_idle_columns();
+    std::size_t width = 0;
     const auto use = [&](const std::string& path, std::string_view text) {
       if (json_.fault() != nullptr) return;
+      widest_record_ = std::max(widest_record_, ++width);
       const auto [entry, is_new] = columns_.try_emplace(path, columns_.size());
-      if (columns_.size() > kMaxFields) {
+      if (is_new && known_.insert(path).second && known_.size() > kMaxFields) {
         out_.fail(line.data(), "the records have more than the limit of 65,536 fields");
       }
       if (is_new) out_.add_column(path);
@@ -164,6 +180,8 @@ class AllFieldsParser final : public JsonParser {
   }
 
   boost::unordered_flat_map<std::string, std::size_t> columns_;
+  boost::unordered_flat_set<std::string> known_;
+  std::size_t widest_record_ = 0;
   std::string path_;
 };
 
@@ -180,9 +198,9 @@ std::vector<std::string> json_paths(std::string_view lines) {
   JsonCursor json;
   json.start(chunk.text());
   std::vector<std::string> paths;
-  boost::unordered_flat_map<std::string, bool> known;
+  boost::unordered_flat_set<std::string> known;
   const auto use = [&](const std::string& path, std::string_view /*text*/) {
-    if (json.fault() == nullptr && known.size() < kMaxFields && known.emplace(path, true).second) {
+    if (json.fault() == nullptr && known.size() < kMaxFields && known.insert(path).second) {
       paths.push_back(path);
     }
   };

@@ -56,7 +56,7 @@ constexpr std::array kFlags{
   Flag{"key", 0, "KEY", kQuestion, "count",
        "A key to count; repeat it for more. A composite key is written as a CSV row",
        [](Request& r, Text t) { r.keys.emplace_back(t); }, true},
-  Flag{"keys-from", 0, "FILE", kQuestion, "count", "Count the keys in this file, one to a line",
+  Flag{"keys-from", 0, "FILE", kQuestion, "count", "Count the keys in this file, one to a line, in UTF-8",
        [](Request& r, Text t) { r.keys_from = name(t); }},
   Flag{"quantile", 'q', "Q,...", kQuestion, "quantiles",
        "Which quantiles, as 0.99, 99% or p99 (0.5,0.9,0.99)",

@@ -81,6 +81,10 @@ class TableProfile {
     for (const auto& [name, field] : other.fields_) {
       fields_.try_emplace(name, request).first->second.merge(field);
     }
+    // Each thread's parser counts only the fields that it has met itself.
+    if (fields_.size() > input::kMaxFields) {
+      throw input::InputError("the records have more than the limit of 65,536 fields");
+    }
   }
 
   [[nodiscard]] Report report(const Request& request) const {

@@ -27,6 +27,9 @@ class Terminal:
         self._close_device()
         os.close(self._screen)
 
+    def type(self, keys):
+        os.write(self._screen, keys.encode())
+
     def wait_for(self, pattern):
         """Reads until the regular expression matches something drawn."""
         while not re.search(pattern, ESCAPE_SEQUENCE.sub("", self._text())):

@@ -6,7 +6,6 @@ from collections import Counter, defaultdict
 from itertools import accumulate
 
 import pytest
-from helpers.pages import check_page
 from helpers.streams import contains, lines, log_line
 
 SQUARE = [(1, 2), (2, 3), (3, 4), (4, 1)]
@@ -197,7 +196,3 @@ def test_published_graphs(weir, shared, name, flags, nodes, edges, average, effe
     assert (summary["nodes"], summary["edges"]) == (nodes, edges)
     assert summary["average_distance"] == pytest.approx(average, abs=1e-4)
     assert summary["effective_diameter"] == pytest.approx(effective, abs=1e-3)
-
-
-def test_page(tmp_path):
-    check_page("docs/graphs.md", tmp_path)

@@ -43,6 +43,17 @@ def test_fields(weir):
     weir.refuses("top", table(65_537), "-f", "h65536", saying="65,536", **CAPPED)
 
 
+@pytest.mark.parametrize("threads", [1, 4])
+def test_json_names_that_are_data(weir, threads):
+    events = weir.write("t.jsonl", lines(f'{{"seen":{{"id{n}":1}}}}' for n in range(70_000)))
+    weir.refuses("profile", events, "-j", threads, saying="65,536", **CAPPED)
+
+
+def test_many_threads_fit_under_the_cap(weir):
+    wide = weir.write("t.txt", lines(n * 7919**3 for n in range(600_000)))
+    assert len(weir.rows("quantiles", wide, "--type", "int", "-j", 16, **CAPPED)) == 3
+
+
 def test_json_depth(weir):
     def nested(depth):
         return weir.write("t.jsonl", f'{{"deep":{"[" * (depth - 1)}{"]" * (depth - 1)},"k":1}}\n')

@@ -6,6 +6,7 @@ import json
 import re
 import signal
 import subprocess
+import time
 
 import pytest
 from helpers.streams import lines
@@ -105,6 +106,20 @@ def test_long_work_shows_progress_and_then_clears_it(weir):
         process.stdin.close()
         assert terminal.finish().strip() == ""
         assert process.stdout.read() == b"1\n"
+
+
+def test_no_progress_is_drawn_over_what_is_being_typed(weir):
+    with (
+        Terminal() as terminal,
+        weir.start("distinct", stdin=terminal.device, stderr=terminal.device) as process,
+    ):
+        terminal.wait_for("Ctrl-D")
+        terminal.type("a\n")
+        time.sleep(0.7)  # Progress starts after 0.4 seconds.
+        terminal.type("b\n\x04")
+        terminal.finish()
+        assert process.stdout.read() == b"2\n"
+    assert b"/s" not in terminal.received
 
 
 def test_a_closed_pipe_ends_the_run_quietly(weir):

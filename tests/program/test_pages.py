@@ -6,8 +6,10 @@ import pytest
 from helpers.pages import check_page
 from helpers.paths import PROGRAM, ROOT
 
+DOCS = ["cli", "input", "cookbook", "guarantees", "graphs"]
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/input.md", "docs/cookbook.md"])
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in DOCS)])
 def test_page(page, tmp_path):
     check_page(page, tmp_path)
 

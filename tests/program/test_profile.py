@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 from helpers.streams import contains, lines, log_line
@@ -51,6 +52,19 @@ def test_json_fields_are_found_wherever_they_first_appear(weir):
     fields = fields_of(weir, weir.write("e.jsonl", lines(map(json.dumps, records))))
     assert (fields["user.id"]["estimate"], fields["user.id"]["missing"]) == (7, 1)
     assert (fields["late"]["estimate"], fields["late"]["missing"]) == (1, 9000)
+
+
+def test_json_with_many_rare_fields(weir):
+    records = [{"all": n % 5, f"rare{n % 900}": n} for n in range(2700)]
+    fields = fields_of(weir, weir.write("e.jsonl", lines(map(json.dumps, records))))
+    counts = {name: (field["estimate"], field["missing"]) for name, field in fields.items()}
+    assert counts == {"all": (5, 0), **{f"rare{n}": (3, 2697) for n in range(900)}}
+
+
+def test_a_count_that_is_not_known_is_shown_by_its_bounds(weir):
+    out = weir.run("profile", stdin=lines([*range(20_000)] * 2)).out
+    lower, upper = map(int, re.search(r"\((\d+) to (\d+)\)", out).groups())
+    assert lower <= 2 <= upper
 
 
 def test_a_log_has_its_named_fields(weir):

@@ -9,7 +9,7 @@ from fractions import Fraction
 from math import ceil
 
 import pytest
-from helpers.pages import check_page, run_on_terminal
+from helpers.pages import run_on_terminal
 from helpers.paths import PROGRAM
 from helpers.program import environment
 from helpers.streams import contains, lines
@@ -36,10 +36,6 @@ def wide_integers(count, bits, seed=1):
     return [rng.getrandbits(bits) - 2 ** (bits - 1) for _ in range(count)]
 
 
-def test_the_guarantees_page(tmp_path):
-    check_page("docs/guarantees.md", tmp_path)
-
-
 def test_few_values_give_exact_quantiles(weir):
     values = lines([*range(1, 100), 100.123456789])
     assert weir.exact("quantiles", stdin=values, by=("q",)) == {0.5: 50, 0.9: 90, 0.99: 99}
@@ -63,7 +59,7 @@ def test_many_decimals_err_only_by_their_rounding(weir, digits):
     assert contains(row, sum(10 <= value <= 33.333 for value in values))
 
 
-@pytest.mark.parametrize("bits", [32, 64])
+@pytest.mark.parametrize("bits", [pytest.param(32, marks=pytest.mark.threads), 64])
 def test_wide_integers_survive_deletes_on_any_number_of_threads(weir, bits):
     values = [-(2 ** (bits - 1)), 2 ** (bits - 1) - 1, *wide_integers(MANY, bits)]
     kept = sorted(values[: MANY // 10])
