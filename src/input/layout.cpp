@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "input/addresses.hpp"
 #include "input/dialect.hpp"
 #include "input/edge_dialect.hpp"
 #include "input/errors.hpp"
@@ -44,6 +45,13 @@ bool mostly(std::string_view sample, bool (*test)(std::string_view)) {
 
 bool is_json_object(std::string_view line) {
   return line.starts_with('{') && (trim(line.substr(1)).starts_with('"') || line == "{}");
+}
+
+/// As in Apache's vhost_combined format, where the client's address is the second word.
+bool starts_with_host(std::string_view line) {
+  const std::vector<std::string> words = words_of(line.substr(0, line.find(" [")));
+  return words.size() >= 4 && !read_address(words[0]) && !words[0].ends_with(',') &&
+         read_address(words[1]);
 }
 
 class Detective {
@@ -156,6 +164,7 @@ class Detective {
 
   void describe_log() {
     layout_.names = log_field_names();
+    layout_.has_host = mostly(sample_, starts_with_host);
     find_columns();
   }
 

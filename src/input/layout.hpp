@@ -20,6 +20,8 @@ struct Layout {
   char delimiter = 0;
   /// The size of the titles and the header.
   std::size_t preamble = 0;
+  /// Each line of a log starts with the name of its virtual host.
+  bool has_host = false;
   /// The fields that the input has, as far as its start shows.
   std::vector<std::string> names;
   /// For each chosen field, its position from 0; and for JSON Lines, its path.

@@ -175,7 +175,8 @@ class LogParser final : public Parser {
     if (line.starts_with(' ') || line.starts_with('\t')) line = trim(line);
     if (line.empty()) {
       out_.missing();
-    } else if (const char* const why = reader_.read(line)) {
+    } else if (const char* const why =
+                   reader_.read(layout_.has_host ? line.substr(line.find(' ') + 1) : line)) {
       out_.malformed(line.data(), why);
     } else {
       for (std::size_t n = 0; n < layout_.columns.size(); ++n) {

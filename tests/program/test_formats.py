@@ -166,6 +166,13 @@ def test_every_field_of_a_log(weir):
         assert weir.keys("-f", name, stdin=line) == {value: 1}
 
 
+@pytest.mark.parametrize("host", ["example.com:443", "example.com"])
+def test_a_virtual_host_is_not_taken_for_the_client(weir, host):
+    log = "".join(f"{host} {log_line(ip=ip)}" for ip in ("192.0.2.1", "2001:db8::1"))
+    assert weir.keys("-f", "ip", stdin=log) == {"192.0.2.1": 1, "2001:db8::1": 1}
+    assert weir.keys("-f", "user,path", stdin=log) == {("", "/"): 2}
+
+
 def test_odd_requests_do_not_shift_the_fields_of_a_log(weir):
     requests = ["GET / HTTP/1.1", "-", "", "\\x16\\x03", "GET /a b HTTP/1.1", 'GET /\\" 1 2 \\\\']
     log = weir.write("access.log", "".join(log_line(request=request) for request in requests))
