@@ -36,7 +36,8 @@ std::string fitted(std::string text, std::size_t width) {
   std::size_t size = 0;
   for (std::size_t used = 0; size < text.size();) {
     const std::size_t next = input::first_character(std::string_view(text).substr(size)).size;
-    if ((used += display_width(std::string_view(text).substr(size, next))) >= width) break;
+    used += display_width(std::string_view(text).substr(size, next));
+    if (used >= width) break;
     size += next;
   }
   return text.substr(0, size) + "…";

@@ -16,7 +16,9 @@ std::optional<std::string_view> unquote(std::string_view text, Arena& scratch) {
   std::size_t size = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     plain[size++] = text[at];
-    if (text[at] == '"' && (++at == text.size() || text[at] != '"')) return std::nullopt;
+    if (text[at] != '"') continue;
+    ++at;
+    if (at == text.size() || text[at] != '"') return std::nullopt;
   }
   return std::string_view(plain, size);
 }

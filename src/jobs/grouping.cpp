@@ -9,7 +9,7 @@ namespace {
 
 std::string describe(Grouping grouping) {
   if (!grouping.any()) return "no groups or periods";
-  const std::string groups =
+  std::string groups =
       fmt::format("groups of {} field{}", grouping.parts, grouping.parts == 1 ? "" : "s");
   if (!grouping.every) return groups;
   return fmt::format("{}periods of {}", grouping.parts == 0 ? "" : groups + " and ",

@@ -92,6 +92,7 @@ class TableProfile {
         .rows = Table({"field", "estimate", "lower", "upper", "missing", "top", "quantiles"}),
         .quantity = "distinct"};
     std::vector<const FieldProfile*> ordered;
+    ordered.reserve(fields_.size());
     for (const auto& [key, field] : fields_) ordered.push_back(&field);
     std::ranges::stable_sort(ordered, {}, &FieldProfile::position);
     for (const FieldProfile* entry : ordered) {

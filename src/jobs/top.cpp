@@ -26,7 +26,7 @@ Ranking rank(const HitterCounter& counter, const Request& request) {
 
 /// Counts exactly every candidate that may belong in the list.
 Ranking rank_exactly(const HitterCounter& counter, const Request& request, Tally& tally) {
-  const Ranking rough = rank(counter, request);
+  Ranking rough = rank(counter, request);
   if (counter.is_exact() || tally.stats().partial) return rough;
   const std::int64_t threshold =
       request.share ? std::max<std::int64_t>(1, sketch::share_of(*request.share, counter.total()))
