@@ -25,7 +25,10 @@ class TableReader final : public Reader {
     for (std::size_t n = 0; options.all_fields && n < layout_.names.size(); ++n) {
       layout_.columns.push_back(n);
     }
-    if (options.edge_list && fields[0].empty() && layout_.names.size() >= 2) {
+    if (options.edge_list && fields[0].empty()) {
+      if (layout_.names.size() < 2) {
+        throw InvalidArgument(fmt::format("{} needs two columns to make edges of", source.name()));
+      }
       const auto [first, second] = find_ends(layout_.names);
       layout_.columns = {first, second};
       fields = {};

@@ -68,7 +68,8 @@ def test_an_unclosed_quote_does_not_swallow_rows_in_silence(weir, field, later):
     rows = lines(f"{n},{later}" for n in range(3, 500))
     table = weir.write("t.csv", f'id,note\n1,fine\n2,"open\n{rows}')
     result = weir.run("top", table, "-f", field, status=None, env={"WEIR_CHUNK_BYTES": 300})
-    assert result.status in (0, 1)
+    # With no later quote to close it, it would take the rest of the file.
+    assert result.status == (1 if later == "plain" else 0)
     assert "t.csv:3" in result.err and "quote" in result.err
 
 

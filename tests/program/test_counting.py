@@ -86,7 +86,10 @@ def test_exact_pass_removes_the_doubt(weir):
     assert weir.json(*flags, "--exact")["summary"]["proven"] is True
 
 
-def test_exact_pass_needs_files(weir):
+def test_exact_pass_needs_whole_files(weir, stream):
+    weir.run("top", stream, "--save", "s.weir")
+    weir.refuses("top", "s.weir", "--exact", status=2, saying=("--exact", "saved"))
+    weir.refuses("top", stream, "-f", 1, "--by", 1, "--exact", status=2, saying=("--exact", "--by"))
     weir.refuses("top", "--exact", stdin=lines(STREAM), status=2, saying=("--exact", "file"))
 
 

@@ -67,6 +67,13 @@ def test_csv_quoting(weir):
     )
 
 
+def test_misplaced_quotes_are_text_in_tsv_and_malformed_in_csv(weir):
+    text = 'id,note\n1,"big" nail\n2,plain\n3,plain\n'
+    tabs = weir.write("t.tsv", text.replace(",", "\t"))
+    assert weir.keys(tabs, "-f", "note", "--strict") == {'"big" nail': 1, "plain": 2}
+    weir.refuses("top", weir.write("t.csv", text), "-f", "note", "--strict", saying="t.csv:2")
+
+
 def test_csv_columns_by_name_or_number(weir):
     table = weir.write("t.csv", "name,city\nann,Oslo\nbob,Oslo\n")
     assert weir.keys(table, "-f", "city") == weir.keys(table, "-f", 2) == {"Oslo": 2}

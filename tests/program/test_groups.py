@@ -100,6 +100,16 @@ def test_grouped_bytes_do_not_depend_on_order_or_threads(weir, visits):
     assert weir.read("a.weir") == weir.read("b.weir")
 
 
+@pytest.mark.parametrize("every", ["1w", "1mo"])
+def test_saved_days_make_longer_periods(weir, visits, every):
+    flags = ("distinct", visits, "-f", "user", "--by", "page", "--time", "time")
+    weir.run(*flags, "--every", "1d", "--save", "days.weir")
+    assert weir.rows("distinct", "days.weir", "--every", every) == weir.rows(
+        *flags, "--every", every
+    )
+    weir.refuses("distinct", "days.weir", "--every", "1h", saying=("1d", "1h"))
+
+
 def test_sketches_of_different_periods_do_not_mix(weir, visits):
     for every in ("1d", "7h"):
         flags = ("-f", "user", "--time", "time", "--every", every)

@@ -322,7 +322,8 @@ def test_overlap_and_info(weir):
     system = DataSketchesSystem()
     weir.write("theirs.hll", system.build(texts(100)))
     weir.write("ours.txt", lines(texts(130)[70:]))
-    counts = weir.exact("overlap", "theirs.hll", "ours.txt", *system.flags)
+    counts = weir.exact("overlap", "theirs.hll", "ours.txt", *system.flags, "--save", "union.hll")
+    assert system.content(weir.read("union.hll")) == system.content(system.build(texts(130)))
     assert counts.items() >= {"a": 100, "b": 60, "both": 30, "union": 130}.items()
     facts = weir.json("info", "theirs.hll", *system.flags)["summary"]
     assert facts.items() >= {"precision": 12, "register_bits": 4, "estimate": 100}.items()

@@ -88,6 +88,16 @@ def test_live_ends_with_its_input(weir):
     assert not last["summary"].get("partial")
 
 
+def test_an_interrupted_graph_has_no_averages(weir):
+    with weir.start("graph", "--json") as process:
+        send(process, "1 2\n2 3\n3 4\n" * 500_000)
+        process.terminate()
+        assert process.wait(TIMEOUT_SECONDS) == 143
+        summary = json.load(process.stdout)["summary"]
+    assert (summary["partial"], summary["nodes"]) == (True, 4)
+    assert "average_distance" not in summary
+
+
 def test_ctrl_c_prints_and_saves_the_answer_so_far(weir):
     with weir.start("top", "--json", "--save", "s.weir", "-j", 2) as process:
         # Far more than a pipe and the buffers hold, so some has been counted when this returns.

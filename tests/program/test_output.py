@@ -108,6 +108,16 @@ def test_long_work_shows_progress_and_then_clears_it(weir):
         assert process.stdout.read() == b"1\n"
 
 
+def test_a_graph_shows_the_distance_it_has_reached(weir):
+    with Terminal() as terminal, weir.start("graph", stderr=terminal.device) as process:
+        process.stdin.write(b"1 2\n2 3\n" * 20_000)
+        process.stdin.flush()
+        terminal.wait_for(r"\d KiB")
+        process.stdin.close()
+        terminal.wait_for("measuring distance 2")
+        assert terminal.finish().strip() == ""
+
+
 def test_no_progress_is_drawn_over_what_is_being_typed(weir):
     with (
         Terminal() as terminal,
