@@ -12,7 +12,6 @@
 #include "input/reader.hpp"
 
 namespace weir::input {
-namespace {
 
 /// What all threads of a scan know.
 struct Plan {
@@ -34,6 +33,8 @@ struct Plan {
               options.all_fields ? layout.names : std::vector<std::string>());
   }
 };
+
+namespace {
 
 /// Leaves the faults in a sample for the scan to report, which knows their lines.
 class Sampling final : public Origin {
