@@ -61,7 +61,6 @@ struct Transcript {
 /// Nothing if the input unpacks to more than is worth reading twice.
 std::optional<Transcript> scan(std::string_view data, const Reading& reading, int chunk_bytes) {
   constexpr std::size_t kMost = 1 << 17;
-  setenv("WEIR_CHUNK_BYTES", std::to_string(chunk_bytes).c_str(), 1);
   input::Control control;
   Transcript transcript;
   std::size_t size = 0;
@@ -78,12 +77,13 @@ std::optional<Transcript> scan(std::string_view data, const Reading& reading, in
     if (size > kMost) control.stop = true;
   };
   input::Stats stats;
-  if (!accepted([&] {
-        const input::Source source({.name = "data", .content = std::string(data)}, control);
-        stats = input::Scanner({source}, reading.options, reading.fields, control).run(consume);
-      })) {
-    return control.stop ? std::nullopt : std::optional(Transcript{.refused = true});
-  }
+  setenv("WEIR_CHUNK_BYTES", std::to_string(chunk_bytes).c_str(), 1);
+  const bool was_read = accepted([&] {
+    const input::Source source({.name = "data", .content = std::string(data)}, control);
+    stats = input::Scanner({source}, reading.options, reading.fields, control).run(consume);
+  });
+  unsetenv("WEIR_CHUNK_BYTES");
+  if (!was_read) return control.stop ? std::nullopt : std::optional(Transcript{.refused = true});
   if (stats.partial || stats.records > kMost) return std::nullopt;
   require(stats.missing + stats.malformed <= stats.records, "each record is counted once");
   transcript.counts = {stats.records, stats.missing, stats.malformed};

@@ -25,7 +25,9 @@ int main(int argc, char** argv) try {
       std::ifstream file(entry.path(), std::ios::binary);
       const weir::codec::Bytes bytes(std::istreambuf_iterator<char>(file), {});
       try {
-        for (const auto target : {sketches, foreign_sketches}) target(bytes);
+        for (const auto target : {sketches, foreign_sketches, saved, formats, cells, commands}) {
+          target(bytes);
+        }
       } catch (...) {
         std::fprintf(stderr, "%s: ", entry.path().c_str());
         throw;

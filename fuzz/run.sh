@@ -10,6 +10,7 @@ for fuzzer in "$@"; do
   case $fuzzer in
     sketches) seeds=(tests/golden -max_len=4096) ;;
     foreign_sketches) seeds=(tests/golden/foreign) ;;
+    saved) seeds=(fuzz/seeds/saved -max_len=2048) ;;
     formats) seeds=(fuzz/seeds/formats -max_len=2048) ;;
     cells) seeds=(fuzz/seeds/cells -max_len=128) ;;
     commands) seeds=(fuzz/seeds/commands -max_len=2048) ;;

@@ -37,7 +37,8 @@ void ask(const HeavyHitters& sketch) {
 
 void ask(const RangeSketch& sketch) {
   accepted([&] {
-    for (const double q : {0.0, 0.5, 1.0}) require_ordered(sketch.rank(sketch.quantile(q).estimate));
+    for (const double q : {0.0, 0.5, 1.0})
+      require_ordered(sketch.rank(sketch.quantile(q).estimate));
   });
   accepted([&] { require_ordered(sketch.sum(-5, 1000)); });
   accepted([&] {

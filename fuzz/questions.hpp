@@ -1,0 +1,19 @@
+// Runs a command over bytes in memory, and checks what every answer promises.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "jobs/report.hpp"
+
+namespace weir::fuzz {
+
+/// `line` is a command and its flags, as in "top field=a exact". Nothing if it is refused.
+std::optional<jobs::Report> ask(std::string_view line, const std::vector<codec::ByteView>& inputs);
+
+/// Every cell, as text that can be compared.
+std::string spelled(const jobs::Table& table);
+
+}  // namespace weir::fuzz
