@@ -169,6 +169,45 @@ def test_a_scan_of_files_is_the_answer_of_one_process(spark, tmp_path):
     )
 
 
+def test_a_scan_is_not_upset_by_a_file_without_values(spark, tmp_path):
+    for name, rows in {"a": "10.0.0.1,1.25\n", "b": "10.0.0.9,2.50\n", "quiet": ""}.items():
+        (tmp_path / f"{name}.csv").write_text(f"ip,amount\n{rows}")
+    options = {"field": "ip", "weight": "amount", "q": 0.5}
+    found = weir.spark.scan(spark, "quantiles", str(tmp_path / "*.csv"), **options)
+    assert found.estimate == "10.0.0.9" and found.input["records"] == 2
+
+    (tmp_path / "whole.csv").write_text("ip,amount\n10.0.0.1,7\n")
+    with pytest.raises(weir.MismatchError, match="set `decimals`"):
+        weir.spark.scan(spark, "quantiles", str(tmp_path / "*.csv"), **options)
+    found = weir.spark.scan(spark, "quantiles", str(tmp_path / "*.csv"), decimals=2, **options)
+    assert found.estimate == "10.0.0.1"
+
+
+def test_a_scan_takes_saved_sketches_and_deletes_in_another_share(spark, tmp_path):
+    alone(weir.CountMin(), ["a"], [5]).save(tmp_path / "before.weir")
+    (tmp_path / "today.csv").write_text("key,change\na,-2\n")
+    options = {"field": "key", "weight": "change", "key": "a"}
+    assert weir.spark.scan(spark, "count", str(tmp_path / "*"), **options).estimate == 3
+    with pytest.raises(weir.InvalidArgument, match="change"):
+        weir.spark.scan(spark, "count", tmp_path / "today.csv", field="absent", key="a")
+
+
+def test_spark_types_are_the_keys_of_their_python_values(spark):
+    values = {
+        "CAST(42 AS SMALLINT)": 42,
+        "CAST(42 AS DECIMAL(20, 2))": 42,
+        "2.5D": 2.5,
+        "true": True,
+        "X'FF00'": b"\xff\0",
+        "DATE'2026-03-01'": "2026-03-01",
+        "TIMESTAMP'2026-03-01 10:30:00+01:00'": "2026-03-01T09:30:00Z",
+    }
+    row, like = spark.range(0, 1, 1, 1), weir.HyperLogLog()
+    for literal, value in values.items():
+        found = weir.spark.sketch(row, functions.expr(literal), like, levels=1)
+        assert found == alone(like, [value]), literal
+
+
 def test_the_same_bytes_when_an_executor_is_lost(spark, table, frame, tmp_path):
     marker = str(tmp_path / "killed")
     runs = str(tmp_path / "runs")

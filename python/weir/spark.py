@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import heapq
 import operator
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any, Literal, TypeVar
 
@@ -18,7 +15,7 @@ except ImportError as error:
 
 import numpy
 
-from weir import _core, _inputs, _questions
+from weir import _core, _inputs, _questions, _shares
 from weir._errors import InvalidArgument
 from weir._result import Result
 from weir._saved import Sketch, from_bytes
@@ -143,47 +140,13 @@ def scan(
         )
     _require_levels(levels)
     context = session.sparkContext
-    files = [os.path.abspath(path) for path in _inputs.flatten(paths)]
-    shares = _even_shares(files, tasks or 4 * context.defaultParallelism)
-    in_tasks = {"threads": int(context.getConf().get("spark.task.cpus", "1") or 1)} | {
-        name: value for name, value in options.items() if name not in ("save", "keep_sketch")
-    }
-
-    def read(inputs: Sequence[Any]) -> _Scanned:
-        result = _questions.run(question, inputs, in_tasks | {"keep_sketch": True})
-        assert result.sketch is not None
-        # A doubt about one share's answer says nothing of the whole; unreadable records do.
-        notes = result.notes if result.input["malformed"] else []
-        return _Scanned(result.sketch, result.input, notes)
-
-    def combine(first: _Scanned, second: _Scanned) -> _Scanned:
-        counts = {name: count + second.counts[name] for name, count in first.counts.items()}
-        notes = (first.notes + second.notes)[:10]
-        return _Scanned(read([first.sketch, second.sketch]).sketch, counts, notes)
-
-    scanned = context.parallelize(shares, len(shares)).map(read).treeReduce(combine, levels)
-    result = _questions.run(question, [scanned.sketch], options)
-    result.input = scanned.counts
-    result.notes = scanned.notes + result.notes
-    return _questions.warned(result)
-
-
-@dataclass
-class _Scanned:
-    sketch: bytes
-    counts: dict[str, int]
-    notes: list[str]
-
-
-def _even_shares(files: list[str], tasks: int) -> list[list[str]]:
-    """The largest file first, each to the share with the fewest bytes so far."""
-    if not files or tasks < 1:
-        raise InvalidArgument("scan() needs at least one file and one task")
-    shares: list[tuple[int, list[str]]] = [(0, []) for _ in range(min(tasks, len(files)))]
-    for size, path in sorted(((os.path.getsize(path), path) for path in files), reverse=True):
-        total, share = shares[0]
-        heapq.heapreplace(shares, (total + size, [*share, path]))
-    return [share for _, share in shares]
+    shares = _shares.divide(paths, 4 * context.defaultParallelism if tasks is None else tasks)
+    in_tasks = {"threads": int(context.getConf().get("spark.task.cpus", "1") or 1)} | options
+    outcomes = context.parallelize(shares, len(shares)).map(
+        partial(_shares.read, question, in_tasks)
+    )
+    whole = outcomes.treeReduce(partial(_shares.combine, options), levels)
+    return _questions.warned(_shares.answer(question, options, whole))
 
 
 def _require_levels(levels: int) -> None:
