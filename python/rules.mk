@@ -1,4 +1,4 @@
-.PHONY: deps-python python-build wheel python-install test-python test-install
+.PHONY: deps-python python-build wheel python-install test-python test-install test-git-url
 
 deps: deps-python
 deps-python:
@@ -31,4 +31,8 @@ test-python: python-install
 test-install: wheel
 	@scripts/deps.sh test
 	@scripts/venv.sh $(VENV) tests/requirements.txt
-	$(VENV)/bin/pytest -q tests/install
+	$(VENV)/bin/pytest -q tests/install -m "not compiles_again"
+
+test-git-url: deps
+	@scripts/venv.sh $(VENV) tests/requirements.txt
+	$(VENV)/bin/pytest -q tests/install -m compiles_again

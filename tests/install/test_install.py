@@ -34,8 +34,14 @@ def run(*command, cwd, **env):
 
 @pytest.fixture
 def venv(tmp_path):
-    run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
+    run(sys.executable, "-m", "venv", "--without-pip", "venv", cwd=tmp_path)
     return tmp_path / "venv"
+
+
+def pip_install(venv, package):
+    """The tests' own pip fills the new environment, which saves installing one there."""
+    pip = [sys.executable, "-m", "pip", "--python", venv / "bin/python"]
+    return *pip, "install", "--no-compile", package
 
 
 @pytest.fixture(scope="module")
@@ -60,14 +66,14 @@ def check_package(venv):
     shutil.copytree(ROOT / "examples", folder / "examples")
     example = re.search(r"^```python\n(.*?)^```$", (ROOT / "README.md").read_text(), re.M | re.S)[1]
     output = run(venv / "bin/python", "-c", example, cwd=folder)
-    for shown in re.findall(r"^print\(.*\)  +# (.*)$", example, re.M):
-        assert shown in output.splitlines()
+    shown = re.findall(r"^print\(.*\)  +# (.*)$", example, re.M)
+    assert shown and output.splitlines() == shown
     check_program(venv / "bin/weir", folder)
 
 
 def test_the_wheel_needs_nothing_else(venv):
     (wheel,) = (ROOT / "dist").glob("weir_sketch-*.whl")
-    run(venv / "bin/pip", "install", wheel, cwd=venv)
+    run(*pip_install(venv, wheel), cwd=venv)
     check_package(venv)
 
     (package,) = venv.glob("lib/*/site-packages/weir")
@@ -79,15 +85,15 @@ def test_the_wheel_needs_nothing_else(venv):
     assert "pip install 'weir-sketch[spark]'" in without_extra.stdout
 
 
+@pytest.mark.compiles_again
 def test_pip_builds_from_a_git_url(venv, git_url):
-    # Without optimisation, since this compiles the whole project once more.
-    run(venv / "bin/pip", "install", git_url, cwd=venv, SKBUILD_CMAKE_BUILD_TYPE="None")
+    run(*pip_install(venv, git_url), cwd=venv)
     check_package(venv)
 
 
 def test_pip_names_the_command_that_installs_what_is_missing(venv, git_url):
     hide_headers = "-DCMAKE_IGNORE_PATH=/usr/include;/include;/usr/local/include"
-    failed = attempt(venv / "bin/pip", "install", git_url, cwd=venv, CMAKE_ARGS=hide_headers)
+    failed = attempt(*pip_install(venv, git_url), cwd=venv, CMAKE_ARGS=hide_headers)
     assert failed.returncode != 0
     assert "hwy/highway.h" in failed.stdout and "make deps" in failed.stdout
 
