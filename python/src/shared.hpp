@@ -205,12 +205,15 @@ void bind_weighted_updates(Class<Sketch>& type, const char* one, const char* man
       .def(
           "update",
           [=](Self& self, nb::handle keys, nb::handle weights) {
-            Feed feed(keys, weights, times(self));
+            const bool is_counter = PyDict_Check(keys.ptr()) && weights.is_none();
+            const nb::object amounts = is_counter ? keys.attr("values")() : nb::borrow(weights);
+            Feed feed(keys, amounts, times(self));
             update(self, feed);
           },
           nb::arg(many), "weights"_a = nb::none(),
           "Adds the items of any iterable, NumPy array, or pandas, Polars or Arrow column.\n\n"
-          "`weights` is another of these, of whole numbers. A row that lacks either is left out.")
+          "`weights` is another of these, of whole numbers. A row that lacks either is left out. "
+          "Without `weights`, the values of a dict are its keys' weights, as in Counter.update().")
       .def_prop_ro("total", locked<Sketch>(&Sketch::total), "The sum of all weights.");
 }
 

@@ -123,6 +123,35 @@ def test_frames_answer_as_their_file_does(make, tmp_path):
     assert weir.top(make(tmp_path), **options).rows == weir.top(ORDERS, **options).rows
 
 
+def test_members_of_structs_have_dotted_paths(tmp_path):
+    events = ROOT / "examples" / "events.jsonl"
+    frame = pl.read_ndjson(events)
+    frame.write_parquet(tmp_path / "events.parquet")
+    options = {"field": "user.id", "by": "user.plan"}
+    for source in (frame, frame.to_arrow(), tmp_path / "events.parquet"):
+        assert weir.distinct(source, **options).rows == weir.distinct(events, **options).rows
+
+
+def test_a_named_index_is_a_field():
+    frame = pd.read_csv(ORDERS, index_col="customer")
+    assert weir.distinct(frame, field="customer").estimate == frame.index.nunique()
+
+
+def test_two_frames_are_joined_and_compared_exactly():
+    orders = pd.read_csv(ORDERS)
+    people = pl.DataFrame({"id": ["c100", "c100", "c101", "nobody"]})
+    options = {"field": "customer", "field_b": "id"}
+    joined = orders.merge(people.to_pandas(), left_on="customer", right_on="id")
+    assert weir.join(orders, people, **options).estimate == len(joined)
+    found = {row["key"]: row["estimate"] for row in weir.overlap(orders, people, **options)}
+    assert (found["both"], found["only_b"]) == (2, 1)
+
+
+def test_a_matrix_is_an_edge_list():
+    path = np.array([[1, 2], [2, 3], [3, 4]])
+    assert weir.graph(path).columns["estimate"] == [6, 10, 12]
+
+
 def test_a_lone_column_needs_no_field():
     values = [3, 1, 2, 2]
     for column in (np.array(values), pd.Series(values), pl.Series(values), pa.array(values)):

@@ -34,6 +34,12 @@ def test_text_is_aligned_and_escaped(awkward):
     ]
 
 
+def test_the_summary_shows_bounds_beside_their_estimate():
+    result = weir.overlap({"n": range(3000)}, {"n": range(1000, 4000)}, precision=10)
+    jaccard, lower, upper = (result.summary[f"jaccard{end}"] for end in ("", "_lower", "_upper"))
+    assert f"jaccard: {jaccard:.10g} ({lower:.10g} to {upper:.10g}); exact" in repr(result)
+
+
 def test_html_is_escaped_and_cut_short(awkward):
     assert "&lt;b&gt;" in awkward._repr_html_() and "<b>" not in awkward._repr_html_()
     long = weir.top({"key": list(range(100))}, n=100)._repr_html_()
@@ -73,6 +79,7 @@ def test_periods_are_a_line_for_each_group():
 
 
 def test_only_numbers_are_plotted():
+    assert not plotted(weir.top({"key": []})).patches
     assert len(plotted(weir.quantiles(ORDERS, field="amount")).lines) == 1
     with pytest.raises(ValueError, match="numbers"):
         plotted(weir.quantiles(ORDERS, field="time", type="time"))

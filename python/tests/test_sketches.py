@@ -247,3 +247,11 @@ def test_graph_distances():
     assert path.central == [("b", (2, 2, 2))]
     star = weir.graph_distances(np.zeros(5000, int), np.arange(1, 5001), directed=True)
     assert (star.edges, star.average_distance.estimate) == (5000, 1)
+
+
+@pytest.mark.parametrize("kind", [weir.CountMin, weir.HeavyHitters, weir.RangeSketch])
+def test_the_values_of_a_dict_are_weights(kind):
+    counted, repeated = kind(), kind()
+    counted.update({7: 3, 9: 1})
+    repeated.update([7, 7, 7, 9])
+    assert counted == repeated

@@ -1,7 +1,7 @@
 """A result as a table of text or of HTML."""
 
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -46,8 +46,18 @@ def _footnotes(columns: Columns, summary: Mapping[str, Any]) -> list[str]:
     hidden = len(next(iter(columns.values()), ())) - _MOST_ROWS
     notes = [f"and {hidden:,} more rows"] if hidden > 0 else []
     if summary:
-        notes.append("; ".join(f"{name}: {label(value)}" for name, value in summary.items()))
+        notes.append("; ".join(_facts(summary)))
     return notes
+
+
+def _facts(summary: Mapping[str, Any]) -> Iterator[str]:
+    """Each entry, with its bounds beside it if it is not exact."""
+    bounds = {f"{name}_{side}" for name in summary for side in ("lower", "upper")}
+    for name, value in summary.items():
+        if name not in bounds:
+            lower, upper = summary.get(f"{name}_lower"), summary.get(f"{name}_upper")
+            spread = "" if lower == upper else f" ({label(lower)} to {label(upper)})"
+            yield f"{name}: {label(value)}{spread}"
 
 
 def as_text(columns: Columns, summary: Mapping[str, Any]) -> str:

@@ -13,6 +13,7 @@ from weir._saved import Sketch
 from weir._sources import speaks_arrow
 
 Path = str | os.PathLike[str]
+FieldPath = tuple[str, ...]
 
 
 class Frame(NamedTuple):
@@ -94,30 +95,57 @@ def _parquet_frame(path: str) -> Frame:
 
 
 def _dataset_frame(dataset: Any) -> Frame:
-    return _named_frame(dataset.schema.names, lambda names: dataset.scanner(names).to_reader())
+    pyarrow, field = import_module("pyarrow"), import_module("pyarrow.dataset").field
+
+    def members(parent: Any) -> Any:
+        return parent.type if pyarrow.types.is_struct(parent.type) else None
+
+    def select(paths: list[FieldPath]) -> object:
+        return dataset.scanner({".".join(path): field(*path) for path in paths}).to_reader()
+
+    return _nested_frame(_leaves(dataset.schema, members), select)
 
 
-def _named_frame(fields: list[str], select: Callable[[list[str]], object]) -> Frame:
-    return Frame(fields, lambda positions: select([fields[i] for i in positions]))
+def _leaves(fields: Iterable[Any], members: Callable[[Any], Any]) -> Iterator[FieldPath]:
+    """The way to each field that is no struct. members(field) are those of a struct, or None."""
+    for field in fields:
+        if (inner := members(field)) is None:
+            yield (field.name,)
+        else:
+            yield from ((field.name, *rest) for rest in _leaves(inner, members))
+
+
+def _nested_frame(
+    leaves: Iterable[FieldPath], select: Callable[[list[FieldPath]], object]
+) -> Frame:
+    """The members of a struct go by dotted paths, as in JSON."""
+    paths = list(leaves)
+    return Frame(list(map(".".join, paths)), lambda chosen: select([paths[i] for i in chosen]))
 
 
 def _frame(source: Any) -> Frame:
     if is_instance(source, "pandas", "Series", "Index"):
-        source = source.to_frame()
+        return _columns_frame(["value" if source.name is None else str(source.name)], [source])
     if is_instance(source, "polars", "Series"):
         source = source.to_frame()
     if is_instance(source, "pandas", "DataFrame"):
-        columns = [source.iloc[:, i] for i in range(source.shape[1])]
-        return _columns_frame(list(map(str, source.columns)), columns)
+        return _pandas_frame(source)
     if is_instance(source, "polars", "DataFrame", "LazyFrame"):
         return _polars_frame(source.lazy())
     if is_instance(source, "pyarrow.dataset", "Dataset"):
         return _dataset_frame(source)
     if is_instance(source, "numpy", "ndarray"):
+        if source.ndim == 2:
+            return _columns_frame([str(n + 1) for n in range(source.shape[1])], list(source.T))
         return _columns_frame(["value"], [source])
     if isinstance(source, Mapping):
         return _columns_frame(list(map(str, source)), list(source.values()))
-    if is_instance(source, "pyarrow", "Table", "RecordBatch", "Array", "ChunkedArray"):
+    if is_instance(source, "pyarrow", "Table", "RecordBatch"):
+        table = import_module("pyarrow").table(source)
+        while (flatter := table.flatten()).schema != table.schema:
+            table = flatter
+        return Frame(None, lambda _: table)
+    if is_instance(source, "pyarrow", "Array", "ChunkedArray"):
         return Frame(None, lambda _: source)
     if speaks_arrow(source):
         return _stream_frame(source)
@@ -127,18 +155,29 @@ def _frame(source: Any) -> Frame:
     )
 
 
+def _pandas_frame(frame: Any) -> Frame:
+    """The named levels of the index follow the columns."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame]
+    columns = [frame.iloc[:, i] for i in range(frame.shape[1])]
+    columns += map(frame.index.get_level_values, levels)
+    return _columns_frame(list(map(str, [*frame.columns, *levels])), columns)
+
+
 def _polars_frame(lazy: Any) -> Frame:
-    schema = lazy.collect_schema()
+    polars, schema = import_module("polars"), lazy.collect_schema()
 
-    def select(names: list[str]) -> object:
-        for name in names:
-            if schema[name].is_object():
-                raise TypeError(f"the objects of column {name!r} cannot be keys; convert them")
-        return lazy.select(
-            map(import_module("polars").nth, map(schema.names().index, names))
-        ).collect()
+    def column(path: FieldPath) -> Any:
+        name, *inner = path
+        if schema[name].is_object():
+            raise TypeError(f"the objects of column {name!r} cannot be keys; convert them")
+        # By position, since Polars would take some names for patterns.
+        found = polars.nth(schema.names().index(name))
+        for member in inner:
+            found = found.struct.field(member)
+        return found.alias(".".join(path))
 
-    return _named_frame(schema.names(), select)
+    leaves = _leaves(polars.Struct(schema).fields, lambda f: getattr(f.dtype, "fields", None))
+    return _nested_frame(leaves, lambda paths: lazy.select(map(column, paths)).collect())
 
 
 def _columns_frame(fields: list[str], columns: list[Any]) -> Frame:

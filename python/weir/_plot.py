@@ -14,8 +14,8 @@ _LONGEST_NAME = 48
 
 
 def draw(axes: Any, columns: Columns, quantity: str) -> None:
-    estimates = columns.get("estimate", ())
-    if not estimates or not all(isinstance(value, int | float) for value in estimates):
+    estimates = columns.get("estimate")
+    if estimates is None or not all(isinstance(value, int | float) for value in estimates):
         raise InvalidArgument("only a result whose estimates are numbers can be plotted")
     along = next((name for name in _ORDERED_LABELS if name in columns), None)
     labels = [columns[name] for name in _LABELS if name in columns and name != along]
