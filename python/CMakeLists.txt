@@ -7,13 +7,18 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
-nanobind_add_module(weir_python NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+# These files only declare functions to Python. nanobind keeps them small, which halves their time
+# to compile.
+nanobind_add_module(weir_python NB_SUPPRESS_WARNINGS src/distinct_sketches.cpp
+                    src/frequency_sketches.cpp src/module.cpp src/questions.cpp src/range_sketch.cpp)
 set_target_properties(weir_python PROPERTIES OUTPUT_NAME _core)
-target_link_libraries(weir_python PRIVATE weir_jobs)
-# These files only declare functions to Python, and compile in half the time when kept small.
-set_source_files_properties(src/distinct_sketches.cpp src/frequency_sketches.cpp src/module.cpp
-                            src/questions.cpp src/range_sketch.cpp PROPERTIES COMPILE_OPTIONS -Os)
+
+# These read the keys, and are compiled for speed.
+add_library(weir_python_keys OBJECT src/arrow.cpp src/column.cpp src/feed.cpp src/objects.cpp
+            src/source.cpp src/table.cpp)
+target_link_libraries(weir_python_keys PUBLIC weir_jobs nanobind-static)
+target_link_libraries(weir_python PRIVATE weir_python_keys)
+set_target_properties(weir_python weir_python_keys PROPERTIES UNITY_BUILD ${WEIR_UNITY})
 
 install(TARGETS weir DESTINATION weir/bin COMPONENT python EXCLUDE_FROM_ALL)
 install(TARGETS weir_python DESTINATION weir COMPONENT python EXCLUDE_FROM_ALL)

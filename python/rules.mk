@@ -1,24 +1,17 @@
-.PHONY: deps-python python-build wheel python-install test-python test-install test-git-url
+.PHONY: deps-python wheel python-install test-python test-install test-git-url
 
 deps: deps-python
 deps-python:
 	@scripts/deps.sh python
 
-# Leaves build/ set up to compile the extension too, against the Python of $(VENV).
-python-build:
+wheel:
 	@scripts/deps.sh build python
 	@scripts/venv.sh $(VENV) python/requirements.txt
-	@cmake -S . -B build -G Ninja --log-level=WARNING -DWEIR_PYTHON=ON \
-	  -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python >/dev/null
-
-wheel: python-build
-	@cmake --build build --target weir weir_python
+	@$(call build,build,-DWEIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python,weir weir_python)
 	@python/repack/wheel.sh $(VENV) build dist
 
 python-install: wheel
 	@$(VENV)/bin/pip install --quiet --disable-pip-version-check --no-deps --force-reinstall dist/*.whl
-
-lint: python-build
 
 bench: python-install
 
