@@ -101,7 +101,8 @@ def to_result(report: dict[str, Any]) -> Result:
     columns = report["columns"]
     if "start" in columns:
         columns["start"] = list(map(datetime.fromisoformat, columns["start"]))
-    return Result(**report | {"summary": next(iter(rows_of(report["summary"])), {})})
+    report["summary"] = next(iter(rows_of(report["summary"])), {})
+    return Result(**report)
 
 
 def _encodable(value: Any) -> Any:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial, reduce
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, cast
 
 try:
     import pyarrow
@@ -23,6 +23,7 @@ from weir._saved import Sketch, from_bytes
 __all__ = ["merge", "merge_by", "scan", "sketch", "sketch_by", "with_estimates"]
 
 AnySketch = Sketch | _core.ForeignHyperLogLog
+_Distinct = _core.HyperLogLog | _core.UltraLogLog | _core.ForeignHyperLogLog
 S = TypeVar("S", bound=AnySketch)
 # Makes one sketch of the values in some tables or batches, or None if there is nothing to make.
 Fold = Callable[[Iterable[Any]], Any]
@@ -46,8 +47,7 @@ def sketch(
     Sketches merge in a tree of `levels` levels; each but the last takes 32 sketches to one.
     """
     rows, fold = _keys(frame, column, weight, [], like)
-    merged: S = _collect(_tree(rows, fold, 0, like, levels), like) or like.copy()
-    return merged
+    return cast(S, _collect(_tree(rows, fold, 0, like, levels), like) or like.copy())
 
 
 def sketch_by(
@@ -104,7 +104,7 @@ def with_estimates(
         if data is None:
             return (None, None, None)
         loaded = _load(data, like)
-        if not isinstance(loaded, _core.HyperLogLog | _core.UltraLogLog | _core.ForeignHyperLogLog):
+        if not isinstance(loaded, _Distinct):
             raise InvalidArgument(f"a {type(loaded).__name__} does not count different keys")
         return loaded.estimate(confidence)
 
@@ -183,19 +183,25 @@ def _merge_saved(saved: Iterable[bytes], like: AnySketch | None) -> Any:
     return None if first is None else reduce(operator.ior, sketches, first)
 
 
+def _is_empty(like: Any) -> bool:
+    if isinstance(like, _Distinct):
+        return like.estimate().estimate == 0
+    # The total would not tell, as deletes cancel in it.
+    return bool(like | like == like)
+
+
 def _keys(
     frame: DataFrame,
     column: str | Column,
     weight: str | Column | None,
     groups: list[str],
-    like: Any,
+    like: AnySketch,
 ) -> tuple[DataFrame, Fold]:
     if not isinstance(like, AnySketch):
         raise TypeError("`like` must be an empty sketch, such as weir.HyperLogLog()")
-    takes_weights = hasattr(like, "total")
-    if like | like != like if takes_weights else like.estimate().estimate != 0:
+    if not _is_empty(like):
         raise InvalidArgument("`like` must be empty, as every partition starts from a copy of it")
-    if weight is not None and not takes_weights:
+    if weight is not None and isinstance(like, _Distinct):
         raise TypeError("a count of different keys takes no weights")
     values = {"key": column} if weight is None else {"key": column, "weight": weight}
     names = list(values)
