@@ -56,7 +56,9 @@ constexpr auto& few_addresses = addresses<1'000>;
 [[gnu::target_clones("avx512f", "avx2", "default")]]
 #endif
 std::uint64_t sum(const std::vector<std::int64_t>& keys) {
-  return std::accumulate(keys.begin(), keys.end(), std::uint64_t{0});
+  std::uint64_t total = 0;
+  for (const std::int64_t key : keys) total += key;
+  return total;
 }
 
 std::uint64_t hash_only(Keys keys) {
@@ -90,7 +92,7 @@ auto singly(const Sketch& empty) {
 }
 
 template <class Input, class Work>
-void define(const char* name, Input& input, Work work) {
+void define(const char* name, Input& input, const Work& work) {
   benchmark::RegisterBenchmark(name, [&input, work](benchmark::State& state) {
     const auto& keys = input();
     for ([[maybe_unused]] const auto run : state) state.counters["answer"] = work(keys);

@@ -48,6 +48,14 @@ void spare_address_space() {
 #endif
 }
 
+/// Left alone, glibc raises these after the first large block is freed, and then keeps such blocks.
+void return_large_blocks() {
+#ifdef M_MMAP_THRESHOLD
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 8 << 20);
+#endif
+}
+
 int print(std::string text) {
   Output{std::move(text)}.flush();
   return kSuccess;
@@ -71,6 +79,7 @@ int answer(jobs::Request request) {
   };
   stop_at_signals();
   spare_address_space();
+  return_large_blocks();
   const jobs::Report report = jobs::run(std::move(request), control);
   screen.show(report, true);
   return report.input.partial && !is_live ? kSignalled + caught_signal : kSuccess;

@@ -13,7 +13,7 @@ enum class Level { kScalar, k128, kAvx2, kAvx512 };
 Level supported_level() noexcept;
 Level active_level() noexcept;
 /// For tests and benchmarks that compare levels. Never raises it above supported_level().
-void cap_level(Level level) noexcept;
+void cap_level(Level cap) noexcept;
 
 template <class Function>
 Function* choose(Function* scalar, Function* bits128, Function* avx2, Function* avx512) {

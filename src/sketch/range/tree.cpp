@@ -1,6 +1,7 @@
 #include "sketch/range/tree.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "sketch/range/rounding.hpp"
@@ -11,6 +12,22 @@ namespace {
 /// Exact counters allowed for each exact value. At the default, 2^20 of them fit.
 constexpr std::size_t kCountersPerValue = 32;
 constexpr std::size_t kPouredAtOnce = std::size_t{1} << 15;
+constexpr std::size_t kListedAtOnce = std::size_t{1} << 17;
+
+struct NodeList {
+  void append(const Pages& pages, std::uint64_t page, int sign) {
+    const Pages::Counters counters = pages.counters(page);
+    for (std::size_t i = 0; i < Pages::kSize; ++i) {
+      // The first node goes in even if empty, so that the page stays touched.
+      if (counters[i] == 0 && i != 0) continue;
+      nodes.push_back(page * Pages::kSize + i);
+      weights.push_back(sign * counters[i]);
+    }
+  }
+
+  std::vector<std::uint64_t> nodes;
+  std::vector<std::int64_t> weights;
+};
 
 }  // namespace
 
@@ -42,29 +59,32 @@ void RangeTree::add_nodes(std::size_t height, Codes nodes, Weights weights) {
 }
 
 void RangeTree::add_pages(std::size_t height, const Pages& pages, int sign) {
-  std::vector<std::uint64_t> nodes;
-  std::vector<std::int64_t> weights;
+  NodeList list;
   for (const std::uint64_t page : pages.numbers()) {
-    const Pages::Counters counters = pages.counters(page);
-    for (std::size_t i = 0; i < Pages::kSize; ++i) {
-      // The first node goes in even if empty, so that the page stays touched.
-      if (counters[i] == 0 && i != 0) continue;
-      nodes.push_back(page * Pages::kSize + i);
-      weights.push_back(sign * counters[i]);
-    }
-    if (nodes.size() + Pages::kSize > kPouredAtOnce) {
-      add_nodes(height, nodes, weights);
-      nodes.clear();
-      weights.clear();
+    list.append(pages, page, sign);
+    if (list.nodes.size() + Pages::kSize > kPouredAtOnce) {
+      add_nodes(height, list.nodes, list.weights);
+      list = {};
     }
   }
-  add_nodes(height, nodes, weights);
+  add_nodes(height, list.nodes, list.weights);
 }
 
 void RangeTree::coarsen() {
   const std::size_t height = levels_.size();
+  std::optional<Pages> old = std::exchange(pages_, Pages(shape_.max_pages));
+  // Scattered values leave the pages nearly empty. A list of them frees the pages for the level.
+  NodeList list;
+  for (const std::uint64_t page : old->numbers()) {
+    if (list.nodes.size() < kListedAtOnce) list.append(*old, page, 1);
+  }
+  if (list.nodes.size() < kListedAtOnce) {
+    old.reset();
+  } else {
+    list = {};
+  }
   levels_.emplace_back(shape_.level, shape_.seed, height);
-  add_pages(height, std::exchange(pages_, Pages(shape_.max_pages)), 1);
+  old ? add_pages(height, *old, 1) : add_nodes(height, list.nodes, list.weights);
 }
 
 void RangeTree::add(const RangeTree& other, int sign) {
