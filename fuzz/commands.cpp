@@ -32,7 +32,7 @@ constexpr auto kJobs = std::to_array<Job>({
     {"top prefixes share=20%", "field=ip type=ip weight=value"},
     {"count key=a key=7", "field=key weight=value width=8 depth=3"},
     {"count key=a", "field=key weight=value signed by=group width=4 depth=3"},
-    {"count key=a,x", "field=key,group weight=value decimals=18 conservative width=4 depth=2"},
+    {"count key=a,x", "field=key,group weight=value decimals=15 conservative width=4 depth=2"},
     {"quantiles quantile=0,0.5,1", "field=value digits=2"},
     {"quantiles", "field=time type=time weight=value by=group"},
     {"quantiles window=2y", "field=value type=int time=time every=1y"},

@@ -46,6 +46,8 @@ Edges even_edges(double low, double high, double least_step) {
 }
 
 Edges time_edges(double low, double high) {
+  // The library can save times far outside the calendar, whose edges would overflow.
+  if (std::max(-low, high) / input::kMicrosPerSecond > input::kLastSecond + 1) return {};
   constexpr std::array kSeconds = {1, 5, 15, 60, 300, 900, 3600, 3 * 3600, 6 * 3600, 12 * 3600};
   const double wanted = (high - low) / kMostBins / input::kMicrosPerSecond;
   if (wanted < 0.5) return even_edges(low, high, 1);
