@@ -1,7 +1,7 @@
 #include "column.hpp"
 
 #include <algorithm>
-#include <array>
+#include <bit>
 #include <charconv>
 #include <chrono>
 #include <cmath>
@@ -122,6 +122,18 @@ Text time_text(std::int64_t ticks, const Column& column, Block& block) {
   return {start, out};
 }
 
+struct Consecutive {
+  std::size_t first;
+  std::size_t operator()(std::size_t i) const { return first + i; }
+};
+
+/// Asks for what the next block will read, so that it arrives while this one is hashed.
+void prefetch(const char* start, std::size_t size) {
+  constexpr std::size_t kMostBytes = 1 << 12;
+  for (std::size_t at = 0; at < std::min(size, kMostBytes); at += 64)
+    __builtin_prefetch(start + at);
+}
+
 /// Reads rows position(0) to position(size - 1) of a column, where a position includes the offset.
 template <class Position>
 class Reader {
@@ -175,22 +187,23 @@ class Reader {
     return column_.data + static_cast<std::ptrdiff_t>(position_(i)) * column_.stride;
   }
 
-  /// For conversions that are safe on whatever a null row holds.
-  template <class T, class Convert>
+  /// For conversions that are safe on whatever a null row holds. A stride that the type of the
+  /// column fixes lets the compiler use vectors.
+  template <class T, std::ptrdiff_t kStride = 0, class Convert>
   void read_all(Convert convert) const {
     T* out = block_.make<T>(size_).data();
     // Copies, which the compiler can keep in registers while it stores to `out`.
     const char* data = column_.data;
-    const std::ptrdiff_t stride = column_.stride;
+    const std::ptrdiff_t stride = kStride != 0 ? kStride : column_.stride;
     const Position position = position_;
     for (std::size_t i = 0, size = size_; i < size; ++i) {
       out[i] = convert(data + static_cast<std::ptrdiff_t>(position(i)) * stride);
     }
   }
 
-  template <class T, class Convert>
+  template <class T, std::ptrdiff_t kStride = 0, class Convert>
   void read_present(Convert convert) const {
-    if (!block_.may_have_missing()) return read_all<T>(convert);
+    if (!block_.may_have_missing()) return read_all<T, kStride>(convert);
     const std::span<T> out = block_.make<T>(size_);
     for (std::size_t i = 0; i < size_; ++i) {
       out[i] = block_.is_missing(i) ? T(Text()) : convert(cell_at(i));
@@ -233,23 +246,33 @@ class Reader {
 
   template <class Offset>
   void read_offsets() const {
-    read_all<Text>([text = static_cast<const char*>(column_.buffers[0])](const char* cell) {
+    const auto* const text = static_cast<const char*>(column_.buffers[0]);
+    read_all<Text, sizeof(Offset)>([text](const char* cell) {
       const auto start = load<Offset>(cell);
-      return Text(text + start, load<Offset>(cell + sizeof(Offset)) - start);
+      return Text(text + start, static_cast<Offset>(load<Offset>(cell + sizeof(Offset)) - start));
     });
+    if constexpr (std::is_same_v<Position, Consecutive>) {
+      const auto end = load<Offset>(cell_at(size_));
+      prefetch(text + end, end - load<Offset>(cell_at(0)));
+    }
   }
 
   void read_views() const {
-    read_present<Text>([buffers = column_.buffers.data()](const char* cell) {
+    constexpr std::size_t kViewBytes = 16;
+    read_present<Text, kViewBytes>([buffers = column_.buffers.data()](const char* cell) {
       constexpr std::uint32_t kLongestInline = 12;
       const auto size = load<std::uint32_t>(cell);
-      // Lengths fall on both sides at random, so select with masks instead of a branch.
+      // Lengths fall on both sides at random, so select with a mask instead of a branch.
       const std::uintptr_t outside = -static_cast<std::uintptr_t>(size > kLongestInline);
-      const auto buffer = buffers[load<std::uint32_t>(cell + 8) & outside];
-      const std::array<const char*, 2> places{
-          cell + 4, static_cast<const char*>(buffer) + (load<std::uint32_t>(cell + 12) & outside)};
-      return Text(places[outside & 1], size);
+      const std::uint64_t place = load<std::uint64_t>(cell + 8) & outside;
+      const auto buffer = std::bit_cast<std::uintptr_t>(buffers[static_cast<std::uint32_t>(place)]);
+      const auto inside = std::bit_cast<std::uintptr_t>(cell + 4);
+      const std::uintptr_t start = inside + ((buffer - inside) & outside) + (place >> 32);
+      return Text(std::bit_cast<const char*>(start), size);
     });
+    if constexpr (std::is_same_v<Position, Consecutive>) {
+      prefetch(cell_at(size_), size_ * kViewBytes);
+    }
   }
 
   void read_times() const {
@@ -269,11 +292,6 @@ class Reader {
   std::size_t size_;
   Position position_;
   Block& block_;
-};
-
-struct Consecutive {
-  std::size_t first;
-  std::size_t operator()(std::size_t i) const { return first + i; }
 };
 
 /// Replaces the row numbers in `block` by those rows of the dictionary.

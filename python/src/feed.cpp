@@ -11,6 +11,8 @@ using Clock = std::chrono::steady_clock;
 /// Taking the GIL from a busy thread costs 5 ms, so it is done seldom.
 constexpr std::chrono::milliseconds kBetweenChecks{100};
 constexpr std::size_t kRowsInPlace = std::size_t{1} << 20;
+/// A text column goes in short blocks, so that memory delivers the next while one is hashed.
+constexpr std::size_t kTextRows = 128;
 
 /// Lets other threads and signal handlers run.
 void yield_to_python(bool holds_gil) {
@@ -40,8 +42,16 @@ void Feed::for_each_block(std::size_t block_rows, const std::function<void()>& u
   std::optional<nb::gil_scoped_release> released;
   if (!needs_gil) released.emplace();
   Clock::time_point last_check = Clock::now();
+  std::size_t unchecked_rows = 0;
   while (keys_->next(key_block_, block_rows, weights_ ? 0 : kRowsInPlace)) {
+    const bool is_text =
+        std::holds_alternative<std::span<const std::string_view>>(key_block_.values());
+    if (is_text && !needs_gil && !weights_ && block_rows == kBlockRows) block_rows = kTextRows;
+    unchecked_rows += key_block_.size();
     use();
+    // Short blocks take little longer than reading the clock, unless a stream made them wait.
+    if (unchecked_rows < kBlockRows && size()) continue;
+    unchecked_rows = 0;
     if (Clock::now() - last_check < kBetweenChecks) continue;
     yield_to_python(needs_gil);
     last_check = Clock::now();
