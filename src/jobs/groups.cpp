@@ -6,6 +6,10 @@
 #include <mutex>
 #include <tuple>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "graph/parallel.hpp"
 #include "jobs/packed_hashes.hpp"
 #include "jobs/runs.hpp"
@@ -16,6 +20,13 @@ namespace weir::jobs {
 namespace {
 
 constexpr std::string_view kGroupsMemory = "the sketches of the groups";
+
+/// What is freed in another thread's heap would not serve for the report.
+void release_freed_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+}
 
 /// The first eight bytes of a text as a number that sorts as they do.
 std::uint64_t sort_prefix(std::string_view text) {
@@ -143,7 +154,9 @@ void Groups::settle() {
 
 void Groups::finish() {
   for (const auto& shard : shards_) shard->drop_index();
+  release_freed_memory();
   settle();
+  release_freed_memory();
 }
 
 std::vector<const Cell*> Groups::sorted(

@@ -12,7 +12,7 @@ namespace {
 /// Exact counters allowed for each exact value. At the default, 2^20 of them fit.
 constexpr std::size_t kCountersPerValue = 32;
 constexpr std::size_t kPouredAtOnce = std::size_t{1} << 15;
-constexpr std::size_t kListedAtOnce = std::size_t{1} << 17;
+constexpr std::size_t kListedAtOnce = std::size_t{1} << 16;
 
 struct NodeList {
   void append(const Pages& pages, std::uint64_t page, int sign) {
