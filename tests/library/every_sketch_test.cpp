@@ -200,6 +200,7 @@ TYPED_TEST(LosslessMerge, BytesIgnoreOrderBatchingKeyTypeInstructionSetAndMergeT
       return key % 4 == 0 && seen[key]++ % 2 == 0 ? -3 : key % 7 == 0 ? 0 : 3;
     };
     auto whole = small<TypeParam>(0, seed);
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): CountMin uses it
     auto weight_of = weigh;
     for (const std::uint64_t key : keys) {
       if constexpr (std::is_same_v<TypeParam, CountMin>) {

@@ -125,8 +125,8 @@ TEST(Foreign, KeepsRegistersThatAreAllZero) {
 }
 
 TEST(Foreign, TakesViewsOfAnyLengthAsItTakesSingleKeys) {
-  std::vector<std::string> texts;
-  for (std::size_t size = 0; size < 2500; ++size) texts.emplace_back(size % 70, 'a' + size / 70);
+  std::vector<std::string> texts(2500);
+  for (std::size_t n = 0; n < texts.size(); ++n) texts[n].assign(n % 70, 'a' + n / 70);
   for (const System system : foreign::kSystems) {
     ForeignHyperLogLog together({system});
     together.add(std::vector<std::string_view>(texts.begin(), texts.end()));

@@ -115,6 +115,7 @@ TEST(Keys, TextBatchesHashAsSingleKeysDo) {
   // Each in an allocation of its own size, so that the sanitizer sees any read past an end.
   std::vector<std::vector<char>> storage;
   std::vector<std::string_view> views;
+  views.reserve(texts.size());
   for (const std::string& text : texts) {
     views.emplace_back(storage.emplace_back(text.begin(), text.end()).data(), text.size());
   }
