@@ -36,7 +36,8 @@ const std::vector<std::string_view>& addresses() {
     std::vector<std::string_view> all(kKeys);
     text.reserve(kKeys * sizeof "255.255.255.255");
     for (std::string_view& key : all) {
-      const auto rank = static_cast<std::uint32_t>(std::exp(random.fraction() * std::log(kUniverse)));
+      const auto rank =
+          static_cast<std::uint32_t>(std::exp(random.fraction() * std::log(kUniverse)));
       const std::size_t start = text.size();
       for (int shift = 24; shift >= 0; shift -= 8) {
         text += std::to_string(rank * 0x9E3779B1 >> shift & 0xFF);
@@ -96,8 +97,8 @@ void define(const char* name, Input& input, const Work& work) {
   benchmark::RegisterBenchmark(name, [&input, work](benchmark::State& state) {
     const auto& keys = input();
     for ([[maybe_unused]] const auto run : state) state.counters["answer"] = work(keys);
-    state.counters["per_key"] = {kKeys, benchmark::Counter::kIsIterationInvariantRate |
-                                            benchmark::Counter::kInvert};
+    state.counters["per_key"] = {
+        kKeys, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
   })->Unit(benchmark::kMillisecond);
 }
 
