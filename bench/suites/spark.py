@@ -26,7 +26,6 @@ def start_spark() -> Any:
         "spark.driver.host": "127.0.0.1",
         "spark.driver.memory": "2g",
         "spark.log.level": "ERROR",
-        "spark.sql.execution.arrow.maxRecordsPerBatch": 100_000,
         "spark.sql.shuffle.partitions": THREADS,
         "spark.ui.enabled": "false",
         "spark.ui.showConsoleProgress": "false",

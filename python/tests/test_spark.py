@@ -1,5 +1,6 @@
 """weir.spark on a cluster of two executor processes, on loopback."""
 
+import doctest
 import gzip
 import os
 import signal
@@ -11,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pyspark
 import pytest
+from helpers.paths import ROOT
 from pyspark.sql import SparkSession, functions
 
 import weir
@@ -40,6 +42,7 @@ def spark(tmp_path_factory):
         "spark.ui.showConsoleProgress": "false",
     }
     with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(ROOT)
         patch.setenv("SPARK_HOME", str(folder))
         patch.setenv("SPARK_LOCAL_IP", "127.0.0.1")
         patch.setenv("SPARK_LOCAL_HOSTNAME", "localhost")
@@ -206,6 +209,11 @@ def test_spark_types_are_the_keys_of_their_python_values(spark):
     for literal, value in values.items():
         found = weir.spark.sketch(row, functions.expr(literal), like, levels=1)
         assert found == alone(like, [value]), literal
+
+
+def test_the_scale_page(spark):
+    failed, attempted = doctest.testfile("docs/scale.md", False, globs={"spark": spark})
+    assert attempted and not failed
 
 
 def test_the_same_bytes_when_an_executor_is_lost(spark, table, frame, tmp_path):
