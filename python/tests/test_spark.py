@@ -20,7 +20,9 @@ import weir.spark
 
 ROWS = 60_000
 
-pytestmark = pytest.mark.filterwarnings("ignore:PySpark does not yet fully support pandas")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:PySpark does not yet fully support pandas", "error::weir.Note"
+)
 
 
 @pytest.fixture(scope="module")

@@ -13,6 +13,7 @@ _MAGIC = b"\x89WER"
 _MOST_NOTES = 10
 # These concern the whole answer, which no share has.
 _FOR_THE_ANSWER = ("save", "key", "keys_from", "window")
+_FOR_THE_DATA = ("field", "weight", "by", "time")
 
 
 class Part(NamedTuple):
@@ -41,7 +42,7 @@ def divide(paths: Iterable[Any], most_shares: int) -> list[list[str]]:
 
 
 def read(question: str, options: Mapping[str, Any], files: list[str]) -> Outcome:
-    reading = {name: value for name, value in options.items() if name not in _FOR_THE_ANSWER}
+    reading = _without(_FOR_THE_ANSWER, options)
     try:
         result = _questions.run(question, files, reading | {"keep_sketch": True})
     except (Error, TypeError) as error:
@@ -57,6 +58,10 @@ def read(question: str, options: Mapping[str, Any], files: list[str]) -> Outcome
         and not any(map(_is_saved, files))
     )
     return Part(result.sketch, counts, notes, is_empty)
+
+
+def _without(names: tuple[str, ...], options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in names}
 
 
 def _is_saved(path: str) -> bool:
@@ -90,7 +95,7 @@ def combine(options: Mapping[str, Any], first: Outcome, second: Outcome) -> Outc
 def answer(question: str, options: Mapping[str, Any], whole: Outcome) -> Result:
     if not isinstance(whole, Part):
         raise whole
-    result = _questions.run(question, [whole.sketch], options)
+    result = _questions.run(question, [whole.sketch], _without(_FOR_THE_DATA, options))
     result.input = whole.counts
     result.notes = whole.notes + result.notes
     return result
