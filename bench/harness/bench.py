@@ -1,6 +1,7 @@
 """Runs contenders in turn and prints each comparison as a Markdown row."""
 
 import json
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +15,8 @@ Check = Callable[[Any], bool]
 COLUMNS = ("Work", "weir", "Peak memory", "Fastest peer", "Speed-up", "Target", "Notes")
 # A peer this many times slower than the best in the first round is not run again.
 OUT_OF_THE_RACE = 1.6
+# Engines go on freeing memory in other threads after they have answered.
+SETTLING_SECONDS = 0.1
 
 
 def near(truth: float, tolerance: float) -> Check:
@@ -90,6 +93,7 @@ class Bench:
             return
 
         def run(contender: Contender) -> Run:
+            time.sleep(SETTLING_SECONDS)
             result = contender.run()
             if not (check if contender is ours else peer_check or check)(result.answer):
                 raise RuntimeError(f"{work}: {contender.name} answered {result.answer!r:.300}")

@@ -174,8 +174,8 @@ void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
     // Guess that the first line feed is outside quotes, which join() can check cheaply.
     block.assumed_end = text.find('\n') + 1;
     if (block.assumed_end == 0) return;
-    kernels::mark_csv(text.substr(block.assumed_end), *cutting_.csv_delimiter, buffer.marks);
-    block.cut = block.assumed_end + buffer.marks.complete;
+    kernels::mark_csv(text.substr(block.assumed_end), *cutting_.csv_delimiter, buffer.block_marks);
+    block.cut = block.assumed_end + buffer.block_marks.complete;
   } else if (block.survey.line_ends != 0) {
     const std::size_t known = text.size() - (text.back() == '\r' ? 1 : 0);
     block.cut =
@@ -217,12 +217,15 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   carry_in_quotes_ = false;
   if (cutting_.csv_delimiter && !block.is_last) {
     const auto complete_in = [&](std::size_t size) {
-      kernels::mark_csv(view(all.first(size)), *cutting_.csv_delimiter, buffer.marks);
-      return buffer.marks.complete;
+      kernels::mark_csv(view(all.first(size)), *cutting_.csv_delimiter, buffer.front_marks);
+      return buffer.front_marks.complete;
     };
     if (!block.cut || complete_in(front + block.assumed_end) != front + block.assumed_end) {
       cut = complete_in(all.size());
-      carry_in_quotes_ = buffer.marks.ends_in_quotes;
+      carry_in_quotes_ = buffer.front_marks.ends_in_quotes;
+    } else {
+      chunk.marks = &buffer.block_marks;
+      chunk.marked_from = front + block.assumed_end;
     }
   }
   if (all.size() > kMaxRecordBytes) {

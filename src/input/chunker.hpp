@@ -26,6 +26,9 @@ struct Chunk {
   /// A byte in the chunk or just after it, and the number of its line.
   const char* landmark = nullptr;
   std::uint64_t landmark_line = 1;
+  /// For CSV, if the search for the last record end has marked the bytes from a record on.
+  const kernels::CsvMarks* marks = nullptr;
+  std::size_t marked_from = 0;
 
   [[nodiscard]] std::string_view text() const { return {bytes.data(), bytes.size()}; }
   [[nodiscard]] std::uint64_t line_of(const char* byte) const;
@@ -49,7 +52,8 @@ class ChunkBuffer {
   /// A chunk that is a copy of whole records.
   Chunk copy(std::string_view text);
 
-  kernels::CsvMarks marks;
+  kernels::CsvMarks block_marks;
+  kernels::CsvMarks front_marks;
 
  private:
   std::string usual_;

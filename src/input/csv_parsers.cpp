@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
+#include <utility>
 
 #include "input/csv_cells.hpp"
 #include "input/parser.hpp"
@@ -21,23 +22,18 @@ class RecordParser : public Parser {
 
   void parse(Chunk& chunk) final {
     if (options_.edge_list) blank_comments(chunk);
-    base_ = chunk.bytes.data();
     rules_ = {.raw = options_.raw,
               .lenient = layout_.delimiter == '\t',
               .may_have_high_bytes = chunk.survey.has_high_bytes};
-    kernels::mark_csv(chunk.text(), layout_.delimiter, marks_);
-    kernels::Splitter splitter = chunk.splitter();
-    while (std::size_t count = kernels::split_at_marks(splitter, marks_.ends, records_.data())) {
-      if (!marks_.faults.empty()) {
-        const auto run_together = [this](std::string_view record) { return refuse_fault(record); };
-        count = std::remove_if(records_.begin(), records_.begin() + count, run_together) -
-                records_.begin();
-      }
-      parse_records(std::span(records_).first(count));
-    }
+    const std::string_view text = chunk.text();
+    const bool is_marked = chunk.marks != nullptr && !options_.edge_list;
+    const std::string_view front = is_marked ? text.substr(0, chunk.marked_from) : text;
+    kernels::mark_csv(front, layout_.delimiter, own_marks_);
+    parse_marked(chunk, front, own_marks_);
+    if (is_marked) parse_marked(chunk, text.substr(front.size()), *chunk.marks);
     out_.flush();
 
-    const std::string_view unclosed = chunk.text().substr(marks_.complete);
+    const std::string_view unclosed = front.substr(own_marks_.complete);
     if (unclosed.empty()) return;
     const std::uint64_t swallowed = count_line_ends(unclosed) - 1;
     if (swallowed != 0) {
@@ -53,15 +49,19 @@ class RecordParser : public Parser {
   virtual void parse_records(std::span<const std::string_view> records) = 0;
 
   /// Reads the cell at `position`, and moves that past the cell's separator.
-  std::optional<std::string_view> take_cell(std::uint32_t& position, std::uint32_t end,
-                                            Arena& scratch) {
-    const std::size_t stop = std::min<std::size_t>(end, marks_.separators.next(position, end));
-    const std::string_view written(base_ + position, stop - position);
-    position = stop + 1;
-    const auto is_plain = [](char byte) { return static_cast<signed char>(byte) > '"'; };
-    if (written.empty() || (is_plain(written.front()) && is_plain(written.back()) &&
-                            (!rules_.may_have_high_bytes || is_ascii(written)))) {
-      return written;
+  [[gnu::always_inline]] std::optional<std::string_view> take_cell(std::uint32_t& position,
+                                                                   std::uint32_t end,
+                                                                   Arena& scratch) {
+    const std::size_t stop = std::min<std::size_t>(end, marks_->separators.next(position, end));
+    const std::size_t start = std::exchange(position, stop + 1);
+    const std::string_view written(base_ + start, stop - start);
+    if (written.empty()) return written;
+    if (!rules_.may_have_high_bytes || is_ascii(written)) {
+      const auto is_plain = [](char byte) { return static_cast<signed char>(byte) > '"'; };
+      if (is_plain(written.front()) && is_plain(written.back())) return written;
+      if (written.front() == '"' && marks_->quotes.next(start + 1, stop) + 1 == stop) {
+        return std::string_view(written.data() + 1, written.size() - 2);
+      }
     }
     return read_cell(written, rules_, scratch);
   }
@@ -82,13 +82,28 @@ class RecordParser : public Parser {
   }
 
   const char* base_ = nullptr;
-  kernels::CsvMarks marks_;
+  const kernels::CsvMarks* marks_ = nullptr;
   std::vector<std::string_view> cells_;
 
  private:
+  void parse_marked(const Chunk& chunk, std::string_view text, const kernels::CsvMarks& marks) {
+    base_ = text.data();
+    marks_ = &marks;
+    kernels::Splitter splitter = chunk.splitter();
+    splitter.text = text;
+    while (std::size_t count = kernels::split_at_marks(splitter, marks.ends, records_.data())) {
+      if (!marks.faults.empty()) {
+        const auto run_together = [this](std::string_view record) { return refuse_fault(record); };
+        count = std::remove_if(records_.begin(), records_.begin() + count, run_together) -
+                records_.begin();
+      }
+      parse_records(std::span(records_).first(count));
+    }
+  }
+
   bool refuse_fault(std::string_view record) {
-    const auto fault = std::ranges::lower_bound(marks_.faults, record.data() - base_);
-    if (fault == marks_.faults.end() || base_ + *fault >= record.end()) return false;
+    const auto fault = std::ranges::lower_bound(marks_->faults, record.data() - base_);
+    if (fault == marks_->faults.end() || base_ + *fault >= record.end()) return false;
     const std::uint64_t lines = count_line_ends(record) + 1;
     if (lines == 1) return false;
     out_.malformed(record.data(),
@@ -108,6 +123,7 @@ class RecordParser : public Parser {
   }
 
   CellRules rules_;
+  kernels::CsvMarks own_marks_;
   std::array<std::string_view, kernels::kMaxPieces> records_;
 };
 
@@ -146,7 +162,7 @@ class CsvParser final : public RecordParser {
         std::copy_n(previous, count, out_.column(n));
       } else {
         if (column > reached) {
-          kernels::skip_marks(marks_.separators, column - reached,
+          kernels::skip_marks(marks_->separators, column - reached,
                               std::span(positions_).first(count), ends_.data());
         }
         take_column(count, out_.column(n));

@@ -2,6 +2,7 @@
 //   ip ident user [time] "method path protocol" status bytes "referer" "agent"
 #include <algorithm>
 #include <array>
+#include <cstring>
 
 #include "input/numbers.hpp"
 #include "input/parser.hpp"
@@ -15,6 +16,12 @@ enum Field : std::size_t {
   kIp, kUser, kTime, kMethod, kPath, kProtocol, kStatus, kBytes, kReferer, kAgent, kFieldCount
 };
 // clang-format on
+
+/// string_view's starts_with() calls memcmp, which took a tenth of the time.
+template <std::size_t kSize>
+bool begins(std::string_view text, const char (&prefix)[kSize]) {
+  return text.size() >= kSize - 1 && std::memcmp(text.data(), prefix, kSize - 1) == 0;
+}
 
 /// Reads lines of one text as far as a given field.
 class LogReader {
@@ -67,7 +74,7 @@ class LogReader {
   }
 
   bool read_user_and_time() {
-    if (between(at_, end_).starts_with("- - [")) {
+    if (begins(between(at_, end_), "- - [")) {
       fields_[kUser] = {};
       at_ += 5;
     } else {
@@ -104,7 +111,7 @@ class LogReader {
   bool read_request() {
     if (at_ >= end_ || text_[at_] != '"') return false;
     const std::size_t close = closing_quote([](std::string_view rest) {
-      return rest.starts_with(" - ") ||
+      return begins(rest, " - ") ||
              (rest.size() >= 4 && rest[0] == ' ' && is_digit(rest[1]) && is_digit(rest[2]) &&
               is_digit(rest[3]) && (rest.size() == 4 || rest[4] == ' '));
     });
@@ -118,7 +125,7 @@ class LogReader {
       constexpr std::size_t kUsual = sizeof " HTTP/1.1" - 1;
       const bool is_usual = target.size() >= kUsual && target[target.size() - kUsual] == ' ';
       const std::size_t last_gap = is_usual ? target.size() - kUsual : target.rfind(' ');
-      if (last_gap != std::string_view::npos && target.substr(last_gap).starts_with(" HTTP/")) {
+      if (last_gap != std::string_view::npos && begins(target.substr(last_gap), " HTTP/")) {
         fields_[kProtocol] = target.substr(last_gap + 1);
         target = target.substr(0, last_gap);
       }
@@ -132,7 +139,8 @@ class LogReader {
     field = {};
     if (at_ >= end_ || text_[at_] != '"') return true;
     const std::size_t close = closing_quote([is_referer](std::string_view rest) {
-      return rest.empty() || rest.starts_with(is_referer ? " \"" : " ") || trim(rest).empty();
+      return rest.empty() || (is_referer ? begins(rest, " \"") : rest[0] == ' ') ||
+             trim(rest).empty();
     });
     if (close == end_) return false;
     field = between(at_ + 1, close);
@@ -161,7 +169,7 @@ class LogParser final : public Parser {
  public:
   explicit LogParser(const ParserSetup& setup) : Parser(setup), reader_(last_field(layout_)) {}
 
-  void parse(Chunk& chunk) override {
+  [[gnu::flatten]] void parse(Chunk& chunk) override {
     reader_.start(chunk.text());
     kernels::Splitter splitter = chunk.splitter();
     while (const std::size_t count = kernels::split_lines(splitter, lines_.data())) {

@@ -4,6 +4,8 @@
 // quotes. Blocks with any other quote are walked a quote at a time.
 #include "kernels/targets.hpp"
 
+#include <array>
+
 #include "kernels/text.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -59,19 +61,25 @@ HWY_NOINLINE std::uint64_t real_quotes(std::string_view text, char delimiter, st
 void mark_csv(std::string_view text, char delimiter, CsvMarks& marks) {
   std::uint64_t* const HWY_RESTRICT separators = marks.separators.prepare(text.size());
   std::uint64_t* const HWY_RESTRICT ends = marks.ends.prepare(text.size());
+  std::uint64_t* const HWY_RESTRICT all_quotes = marks.quotes.prepare(text.size());
   marks.faults.clear();
   // All ones inside quotes; and in bit 0, what the block before ended with.
   std::uint64_t state = 0;
   std::uint64_t after_edge = 1;
   std::uint64_t after_closing = 0;
+  std::array<bool, 256> follows_closing{};
+  for (const std::uint8_t byte : {'"', delimiter, '\n', '\r'}) follows_closing[byte] = true;
 
   for (std::size_t at = 0; at < text.size(); at += 64) {
     const char* const bytes = text.data() + at;
-    std::uint64_t quotes = mask_equal(bytes, '"');
+    std::uint64_t quotes = all_quotes[at / 64] = mask_equal(bytes, '"');
     const std::uint64_t delimiters = mask_equal(bytes, delimiter);
     const std::uint64_t returns = mask_equal(bytes, '\r');
     std::uint64_t line_ends = mask_equal(bytes, '\n');
     const std::uint64_t edges = delimiters | line_ends | returns;
+    const std::uint64_t may_close =
+        (quotes | edges) >> 1 | std::uint64_t{follows_closing[static_cast<std::uint8_t>(bytes[64])]}
+                                    << 63;
     const bool is_last = text.size() - at <= 64;
     if (returns != 0) {
       line_ends |= returns & ~mask_equal(bytes + 1, '\n') & low_bits(text.size() - at - 1);
@@ -84,7 +92,6 @@ void mark_csv(std::string_view text, char delimiter, CsvMarks& marks) {
     std::uint64_t inside = running_parity(quotes) ^ state;
     const std::uint64_t closing = quotes & ~inside;
     const std::uint64_t may_open = (edges | closing) << 1 | after_edge | after_closing;
-    const std::uint64_t may_close = mask_equal(bytes + 1, '"', delimiter, '\n', '\r');
     if (HWY_UNLIKELY(((quotes & inside & ~may_open) | (closing & ~may_close)) != 0)) {
       quotes =
           real_quotes(text, delimiter, at, quotes, state != 0, after_closing != 0, marks.faults);

@@ -67,6 +67,8 @@ struct CsvMarks {
   /// Delimiters and line ends outside quotes. A carriage return in the last byte is not an end.
   Bitmap separators;
   Bitmap ends;
+  /// Every quote, whatever it means.
+  Bitmap quotes;
   /// Closing quotes that something other than the end of their cell follows.
   std::vector<std::uint32_t> faults;
   /// The size of the complete records.
