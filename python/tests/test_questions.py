@@ -233,3 +233,11 @@ def test_ctrl_c_ends_a_read_that_waits(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         weir.distinct(tmp_path / "pipe")
     os.close(writer)
+
+
+@pytest.mark.parametrize(("first", "has_bins"), [(-(10**15), True), (-(2**63), False)])
+def test_only_times_in_the_calendar_get_a_histogram(program, tmp_path, first, has_bins):
+    times = weir.RangeSketch("time")
+    times.update([first, 0])
+    times.save(tmp_path / "times.weir")
+    assert (" to < " in program("quantiles", "times.weir", "--output", "table")) == has_bins
