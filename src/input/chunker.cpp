@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cstdlib>
 #include <cstring>
 #include <exception>
+#include <thread>
 #include <utility>
 
 #include "input/errors.hpp"
@@ -24,6 +26,15 @@ std::size_t block_bytes() {
   const char* const setting = std::getenv("WEIR_CHUNK_BYTES");
   if (setting == nullptr) return kUsual;
   return std::clamp<std::size_t>(std::strtoull(setting, nullptr, 10), 1, kMaxRecordBytes / 4);
+}
+
+/// A decompressor would stand idle while its next thread wakes, so a short wait is spent awake.
+void lock_promptly(std::unique_lock<std::mutex>& lock) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::microseconds(500);
+  while (!lock.try_lock()) {
+    if (std::chrono::steady_clock::now() > deadline) return lock.lock();
+    std::this_thread::yield();
+  }
 }
 
 std::string_view view(std::span<char> bytes) { return {bytes.data(), bytes.size()}; }
@@ -140,7 +151,11 @@ std::optional<Chunk> Chunker::next(ChunkBuffer& buffer) {
 }
 
 std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
-  const std::scoped_lock lock(claiming_);
+  std::unique_lock lock(claiming_, std::try_to_lock);
+  if (!lock) {
+    const std::scoped_lock next(next_to_claim_);
+    lock_promptly(lock);
+  }
   if (std::exchange(exhausted_, true)) return std::nullopt;
   Block block;
   if (file_ != nullptr) {

@@ -100,6 +100,8 @@ class Chunker {
   RawBytes* file_;
   std::size_t block_bytes_;
 
+  /// Held by the one thread that stays awake for claiming_.
+  std::mutex next_to_claim_;
   std::mutex claiming_;
   std::uint64_t offset_;
   std::uint32_t tickets_ = 0;

@@ -83,7 +83,15 @@ Report distinct(Context& context) {
   const auto rank = [deviations](const Accumulator& accumulator) {
     return std::round(DistinctAccumulator::of(accumulator).estimate_within(deviations).estimate);
   };
-  return tally.run(blank, {{"estimate", "lower", "upper"}, rows, finish, rank});
+  const auto rows_of_few = [](std::size_t keys, Report& report) {
+    report.rows.add_row({keys, keys, keys});
+  };
+  return tally.run(blank, {{"estimate", "lower", "upper"},
+                           rows,
+                           finish,
+                           rank,
+                           rows_of_few,
+                           blank.sketch.exact_limit()});
 }
 
 }  // namespace weir::jobs

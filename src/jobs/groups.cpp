@@ -159,8 +159,7 @@ void Groups::finish() {
   release_freed_memory();
 }
 
-std::vector<const Cell*> Groups::sorted(
-    const std::function<double(const Accumulator&)>& rank) const {
+std::vector<const Cell*> Groups::sorted(const std::function<double(const Cell&)>& rank) const {
   struct Entry {
     double rank;
     std::uint64_t prefix;
@@ -180,8 +179,8 @@ std::vector<const Cell*> Groups::sorted(
   for_each_shard([&](std::size_t shard) {
     std::size_t at = starts[shard];
     for (const Cell& cell : shards_[shard]->cells()) {
-      entries[at++] = {rank ? cell.with_sketch(*blank_, rank) : 0,
-                       sort_prefix(cell.group.substr(common->size())), &cell};
+      entries[at++] = {rank ? rank(cell) : 0, sort_prefix(cell.group.substr(common->size())),
+                       &cell};
     }
   });
   std::ranges::sort(entries, [](const Entry& a, const Entry& b) {

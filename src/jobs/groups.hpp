@@ -30,7 +30,7 @@ class Groups {
   void finish();
   /// By group and then period; with `rank`, by that first, largest first.
   [[nodiscard]] std::vector<const Cell*> sorted(
-      const std::function<double(const Accumulator&)>& rank = {}) const;
+      const std::function<double(const Cell&)>& rank = {}) const;
 
  private:
   class Shard;

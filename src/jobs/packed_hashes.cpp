@@ -6,7 +6,7 @@ namespace weir::jobs {
 
 bool PackedHashes::is_due(std::size_t cells) const {
   constexpr std::size_t kShortest = 4096;
-  return log_.size() >= kShortest + cells + packed_.size() / 3;
+  return log_.size() >= kShortest + 2 * cells + packed_.size() / 3;
 }
 
 std::int64_t PackedHashes::pack(std::deque<Cell>& cells, const Accumulator& blank) {

@@ -96,10 +96,19 @@ struct Tally::State {
   }
 
   void answer_groups(const Answer& answer, Report& report) const {
-    const std::vector<const Cell*> cells = groups->sorted(grouping.every ? nullptr : answer.rank);
+    const auto is_few = [&](const Cell& cell) {
+      return !cell.sketch && cell.hashes.size() <= answer.few_keys;
+    };
+    std::function<double(const Cell&)> rank;
+    if (answer.rank && !grouping.every) {
+      rank = [&](const Cell& cell) -> double {
+        return is_few(cell) ? cell.hashes.size() : cell.with_sketch(groups->blank(), answer.rank);
+      };
+    }
+    const std::vector<const Cell*> cells = groups->sorted(rank);
     report.rows.reserve(cells.size());
-    const auto add_rows = [&](std::string_view group, std::int64_t period,
-                              const Accumulator& sketch) {
+    const auto label = [&](std::string_view group, std::int64_t period) {
+      if (report.rows.memory_bytes() > context.budget.limit()) context.budget.refuse("the answer");
       std::array<Value, 2> labels;
       std::size_t count = 0;
       std::string start;
@@ -109,24 +118,22 @@ struct Tally::State {
         labels[count++] = start = input::format_time(second * input::kMicrosPerSecond);
       }
       report.rows.lead_with(std::span(labels).first(count));
-      answer.rows(sketch, report);
-      if (report.rows.memory_bytes() > context.budget.limit()) context.budget.refuse("the answer");
     };
+    const auto add_rows = [&](const Accumulator& sketch) { answer.rows(sketch, report); };
 
     if (!request.window) {
-      constexpr std::size_t kAhead = 8;
+      constexpr std::size_t kAhead = 12;
       for (std::size_t n = 0; n < cells.size(); ++n) {
         if (n + 2 * kAhead < cells.size()) {
           __builtin_prefetch(cells[n + 2 * kAhead]);
           __builtin_prefetch(&cells[n + 2 * kAhead]->hashes + 1);
-          const Cell& soon = *cells[n + kAhead];
-          __builtin_prefetch(soon.group.data());
-          __builtin_prefetch(soon.hashes.data());
-          __builtin_prefetch(soon.hashes.data() + soon.hashes.size());
+          __builtin_prefetch(cells[n + kAhead]->group.data());
+          __builtin_prefetch(cells[n + kAhead]->sketch.get());
         }
-        cells[n]->with_sketch(groups->blank(), [&](const Accumulator& sketch) {
-          add_rows(cells[n]->group, cells[n]->period, sketch);
-        });
+        const Cell& cell = *cells[n];
+        label(cell.group, cell.period);
+        is_few(cell) ? answer.rows_of_few(cell.hashes.size(), report)
+                     : cell.with_sketch(groups->blank(), add_rows);
       }
       return;
     }
@@ -138,7 +145,8 @@ struct Tally::State {
           std::find_if(first, cells.end(), [&](const Cell* cell) { return cell->group != group; });
       for_each_window({first, end}, groups->blank(), request.window->count_of(*grouping.every),
                       last, context.budget, [&](std::int64_t period, const Accumulator& sketch) {
-                        add_rows(group, period, sketch);
+                        label(group, period);
+                        add_rows(sketch);
                       });
       first = end;
     }

@@ -27,6 +27,10 @@ struct Answer {
   std::function<void(Report& report)> finish;
   /// If given, and there are no periods, groups are listed by this, largest first.
   std::function<double(const Accumulator& sketch)> rank;
+  /// A shortcut past `rows` for a cell that is only so many different keys, up to `few_keys`.
+  /// That number is then its rank too.
+  std::function<void(std::size_t keys, Report& report)> rows_of_few;
+  std::size_t few_keys = 0;
 };
 
 class Tally {

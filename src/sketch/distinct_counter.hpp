@@ -54,6 +54,7 @@ class DistinctCounter {
   }
 
   [[nodiscard]] bool is_exact() const { return registers_ == nullptr; }
+  [[nodiscard]] std::size_t exact_limit() const { return register_count() / kRegistersPerExactKey; }
   [[nodiscard]] codec::Kind kind() const { return kind_; }
   [[nodiscard]] int precision() const { return precision_; }
   [[nodiscard]] std::uint64_t seed() const { return seed_; }
@@ -76,7 +77,6 @@ class DistinctCounter {
 
   [[nodiscard]] bool has_history() const { return kind_ == codec::Kind::kUltraLogLog; }
   [[nodiscard]] std::size_t register_count() const { return std::size_t{1} << precision_; }
-  [[nodiscard]] std::size_t exact_limit() const { return register_count() / kRegistersPerExactKey; }
   [[nodiscard]] int max_rank() const { return 65 - precision_; }
   /// A hash with any of these bits set has a settled rank and changes nothing.
   [[nodiscard]] std::uint64_t sieve_mask() const {
