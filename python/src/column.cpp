@@ -268,6 +268,8 @@ class Reader {
       const auto buffer = std::bit_cast<std::uintptr_t>(buffers[static_cast<std::uint32_t>(place)]);
       const auto inside = std::bit_cast<std::uintptr_t>(cell + 4);
       const std::uintptr_t start = inside + ((buffer - inside) & outside) + (place >> 32);
+      // Writers lay long texts in order, so those of the next block lie about this far ahead.
+      __builtin_prefetch(std::bit_cast<const char*>(start + 4096));
       return Text(std::bit_cast<const char*>(start), size);
     });
     if constexpr (std::is_same_v<Position, Consecutive>) {
