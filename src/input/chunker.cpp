@@ -10,6 +10,7 @@
 #include <thread>
 #include <utility>
 
+#include "input/comments.hpp"
 #include "input/errors.hpp"
 
 namespace weir::input {
@@ -226,7 +227,12 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   }
 
   const std::size_t front = carry_.size();
-  const std::span<char> all = buffer.prepend(carry_, block.bytes);
+  std::span<char> all = buffer.prepend(carry_, block.bytes);
+  if (block.is_last) all = terminated(all);
+  if (cutting_.csv_delimiter && cutting_.csv_comments &&
+      blank_comments(all, *cutting_.csv_delimiter, buffer.front_marks)) {
+    block.cut.reset();  // It was found with the comments' quotes.
+  }
   chunk.landmark = all.data() + front;
   std::size_t cut = block.is_last ? all.size() : front + block.cut.value_or(0);
   carry_in_quotes_ = false;
@@ -250,7 +256,7 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   }
   carry_ = view(all.subspan(cut));
   carry_survey_ = cut >= front ? block.survey : chunk.survey;
-  chunk.bytes = block.is_last ? terminated(all) : all.first(cut);
+  chunk.bytes = all.first(cut);
   return chunk;
 }
 

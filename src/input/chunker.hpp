@@ -65,6 +65,8 @@ struct Cutting {
   std::optional<char> csv_delimiter;
   /// For words, where a line may be of any length.
   bool at_spaces = false;
+  /// For CSV with comment lines, which arrive as blank ones.
+  bool csv_comments = false;
 };
 
 class Chunker {

@@ -21,12 +21,11 @@ class RecordParser : public Parser {
   using Parser::Parser;
 
   void parse(Chunk& chunk) final {
-    if (options_.edge_list) blank_comments(chunk);
     rules_ = {.raw = options_.raw,
               .lenient = layout_.delimiter == '\t',
               .may_have_high_bytes = chunk.survey.has_high_bytes};
     const std::string_view text = chunk.text();
-    const bool is_marked = chunk.marks != nullptr && !options_.edge_list;
+    const bool is_marked = chunk.marks != nullptr;
     const std::string_view front = is_marked ? text.substr(0, chunk.marked_from) : text;
     kernels::mark_csv(front, layout_.delimiter, own_marks_);
     parse_marked(chunk, front, own_marks_);
@@ -110,16 +109,6 @@ class RecordParser : public Parser {
                    fmt::format("a quote is not closed in its cell, and spoils {} lines", lines),
                    lines);
     return true;
-  }
-
-  static void blank_comments(Chunk& chunk) {
-    const std::string_view text = chunk.text();
-    for (const char sign : {'#', '%'}) {
-      for (std::size_t at = 0; (at = text.find(sign, at)) != std::string_view::npos; ++at) {
-        if (at != 0 && text[at - 1] != '\n' && text[at - 1] != '\r') continue;
-        for (; text[at] != '\n' && text[at] != '\r'; ++at) chunk.bytes[at] = ' ';
-      }
-    }
   }
 
   CellRules rules_;

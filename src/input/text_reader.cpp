@@ -65,6 +65,7 @@ class TextReader final : public Reader {
     if (layout_.format == Format::kCsv || layout_.format == Format::kTsv ||
         layout_.format == Format::kBaskets) {
       cutting.csv_delimiter = layout_.delimiter;
+      cutting.csv_comments = options.edge_list;
     }
     const bool is_plain_file = stream == raw_ && raw_->size() && !stream->peeked_to_end();
     chunker_.emplace(name, cutting, stream, is_plain_file ? raw_.get() : nullptr,

@@ -86,6 +86,8 @@ SQUARES = {
     "names.txt": "ann bo\nbo zoë\nzoë 東京\n東京 ann\n",
     "names.csv": '"Lee, Ann",Bo Ek\nBo Ek,c\nc,d\nd,"Lee, Ann"\n',
     "names.tsv": "New York\tSan José\nSan José\tRio, RJ\nRio, RJ\tOslo\nOslo\tNew York\n",
+    "quote_in_comment.csv": 'src,dst,note\n% see,"notes\n1,2,"x\ny"\n2,3,\n3,4,\n4,1,\n#,"',
+    "sign_in_cell.csv": 'src,dst,note\n1,2,"x\n#y"\n2,3,"x\n% ""y\n#z"\n#,"\n3,4,"z"\n4,1,\n',
     "zeros.txt": "1 01\n01 001\n001 1.0\n1.0 1\n",
     "matrix.mtx": "%%MatrixMarket matrix coordinate pattern symmetric\n5 5 4\n" + edge_list(SQUARE),
     "square.txt.gz": gzip.compress(edge_list(SQUARE).encode()),

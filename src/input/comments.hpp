@@ -1,0 +1,14 @@
+// Comment lines in edge lists that are CSV, where a comment's quotes must open nothing.
+#pragma once
+
+#include <span>
+
+#include "kernels/text.hpp"
+
+namespace weir::input {
+
+/// Overwrites the comments with spaces, and says if there were any. The text starts at a record.
+/// A line in a quoted cell is no comment. An unfinished comment keeps its sign, for the next call.
+bool blank_comments(std::span<char> text, char delimiter, kernels::CsvMarks& scratch);
+
+}  // namespace weir::input
