@@ -36,7 +36,7 @@ test-browser: all test-tools
 	@scripts/deps.sh browser
 	WEIR=build/weir $(VENV)/bin/pytest -q tests/program/test_html.py
 
-RELEASE = a2c2f79
+RELEASE = 1e1e7e5
 RELEASED = build/released/weir
 # The old tests find their own helpers, pages and samples.
 released_pytest = PYTHONPATH=tests/plugins:tests/released $(VENV)/bin/pytest -q -p ctrl_c -p excuses \

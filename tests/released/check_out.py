@@ -12,8 +12,6 @@ from excuses import read_excuses, read_list
 ROOT = Path(__file__).resolve().parents[2]
 TESTS = ["tests", "python/tests", "fuzz/findings", "fuzz/seeds"]
 READ_BY_TESTS = ["README.md", "docs", "examples", "pyproject.toml", "bench/harness"]
-# Calls into private headers, as they are written today.
-PRIVATE_CALLS = {b".always_estimate = true": b".method = graph::Method::kRegisters"}
 
 
 def read_commit(commit: str) -> dict[str, bytes]:
@@ -61,8 +59,6 @@ def main(commit: str, folder: Path) -> None:
             raise SystemExit(f"excuses.txt: {commit} has no test {name}")
     for old, new in map(str.split, read_list("moved-headers.txt")):
         files[f"tests/{old}"] = f'#include "{new}"\n'.encode()
-    for was, now in PRIVATE_CALLS.items():
-        files = {name: content.replace(was, now) for name, content in files.items()}
     # What the old tests install is today's.
     installing = "tests/install/test_install.py"
     if installing in files:
