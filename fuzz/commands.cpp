@@ -50,6 +50,8 @@ constexpr auto kJobs = std::to_array<Job>({
     {"diff limit=2", "field=key field-b=group weight=value capacity=4 epsilon=0.2", true},
     {"distinct", "field=key time=time every=auto sketch=sample capacity=16"},
     {"report", ""},
+    {"stats", "measure=count,sum(value),min(time),distinct(key),p90(value) by=group precision=4"},
+    {"stats window=2d", "measure=count(ip),mean(value),top(key) time=time every=1d capacity=2"},
 });
 
 }  // namespace

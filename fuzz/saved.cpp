@@ -23,13 +23,16 @@ constexpr std::array kQuestionsOfOne{
     "count since=2026-03-02",
     "cohorts",
     "report",
+    "stats",
+    "stats limit=1 rest",
+    "stats where=group=a window=3d",
 };
 
 }  // namespace
 
 void saved(codec::ByteView bytes) {
   if (!codec::has_magic(bytes)) return;
-  const codec::Bytes file = resealed(with_inner_checksums(bytes));
+  const codec::Bytes file = resealed(with_table_checksums(with_inner_checksums(bytes)));
   // A question does not depend on `info` having accepted the file.
   ask("info", {file});
   for (const char* question : kQuestionsOfOne) ask(question, {file});

@@ -97,6 +97,7 @@ void sketches(codec::ByteView bytes) {
     case codec::Kind::kRangeSketch: return exercise<RangeSketch>(file);
     case codec::Kind::kDistinctSample: return exercise<DistinctSample>(file);
     case codec::Kind::kGrouped:
+    case codec::Kind::kTable:
     case codec::Kind::kReport: return;
   }
 }

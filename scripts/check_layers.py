@@ -9,7 +9,8 @@ from pathlib import Path
 LAYERS = """
     base kernels codec sketch foreign graph
     input/text input/values input/columns input/io input/formats input/scan
-    engine/report engine/request engine/keys engine/expr engine/kinds engine/groups engine
+    engine/report engine/request engine/keys engine/expr engine/kinds engine/measures
+    engine/groups engine
     commands cli
 """.split()  # noqa: SIM905
 

@@ -3,7 +3,8 @@
 import functools
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from harness.contenders import Contender, call
@@ -32,6 +33,17 @@ def _clickhouse_session() -> Any:
     session = chdb.session.Session()
     session.query(f"SET max_threads = {THREADS}, output_format_json_quote_64bit_integers = 0")
     return session
+
+
+@contextmanager
+def duckdb_limited_to(memory: str, folder: str) -> Iterator[None]:
+    """It spills into the folder."""
+    duckdb_rows(f"SET memory_limit = '{memory}'; SET temp_directory = '{folder}'")
+    try:
+        yield
+    finally:
+        _duckdb_connection().close()
+        _duckdb_connection.cache_clear()
 
 
 def duckdb_rows(sql: str) -> Rows:

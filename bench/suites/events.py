@@ -26,6 +26,9 @@ from harness.sources import (
 QUANTILES = [0.5, 0.9, 0.99]
 LISTED = ", ".join(map(str, QUANTILES))
 COLUMNS = ("time", "country", "endpoint", "user", "ip", "status", "ms")
+# For ClickHouse, DuckDB and Polars.
+TEXT = ("String", "VARCHAR", pl.String)
+TYPES = {"ms": ("Float64", "DOUBLE", pl.Float64), "status": ("UInt16", "SMALLINT", pl.Int16)}
 
 
 @dataclass(frozen=True)
@@ -35,18 +38,18 @@ class Table:
     path: Path
 
     def clickhouse(self, *columns: str) -> str:
-        types = ", ".join(f"{name} {'Float64' if name == 'ms' else 'String'}" for name in columns)
+        types = ", ".join(f"{name} {TYPES.get(name, TEXT)[0]}" for name in columns)
         return f"file('{self.path}', CSVWithNames, '{types}')"
 
     def duckdb(self) -> str:
-        types = ", ".join(f"'{n}': '{'DOUBLE' if n == 'ms' else 'VARCHAR'}'" for n in COLUMNS)
+        types = ", ".join(f"'{name}': '{TYPES.get(name, TEXT)[1]}'" for name in COLUMNS)
         return (
             f"read_csv('{self.path}', columns = {{{types}}}, header = true, auto_detect = false,"
             " quote = '', escape = '', strict_mode = false)"
         )
 
     def polars(self) -> Any:
-        types = {name: pl.Float64 if name == "ms" else pl.String for name in COLUMNS}
+        types = {name: TYPES.get(name, TEXT)[2] for name in COLUMNS}
         return pl.scan_csv(self.path, schema=types, quote_char=None)
 
     def column(self, name: str) -> Source:
@@ -199,8 +202,8 @@ def run(bench: Bench) -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         grouped = GroupedQuestions(bench, table, Writers(Path(folder) / "rows.tsv"))
-        grouped.distinct("`distinct -f user --by endpoint`", "user", by("endpoint"), 2.5)
+        grouped.distinct("`distinct -f user --by endpoint`", "user", by("endpoint"), 3)
         grouped.distinct("`distinct -f user` for each day", "user", EACH_DAY, 3)
-        grouped.top("endpoint", "country", 2.5)
+        grouped.top("endpoint", "country", 3)
         grouped.quantiles("ms", "endpoint", 2.5)
         grouped.distinct("`distinct -f endpoint --by user`", "endpoint", by("user"), 2)

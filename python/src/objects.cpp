@@ -128,7 +128,7 @@ void write_file(nb::handle path, std::span<const std::uint8_t> bytes) {
     throw nb::python_error();
   const std::string name(bytes_of(nb::steal(encoded).ptr()));
   const nb::gil_scoped_release released;
-  base::write_atomically(name, bytes);
+  base::write_atomically(name, [&](const base::Sink& sink) { sink(bytes); });
 }
 
 nb::object to_text(std::string_view text) {

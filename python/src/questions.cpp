@@ -10,14 +10,14 @@
 #include <future>
 
 #include <nanobind/stl/optional.h>
+#include "answer.hpp"
 #include "commands/commands.hpp"
 #include "engine/flags.hpp"
-#include "engine/groups/grouped_file.hpp"
-#include "engine/report/drawing.hpp"
+#include "engine/groups/merge.hpp"
+#include "engine/kinds/saved_sketch.hpp"
 #include "engine/report/html.hpp"
 #include "fetched_bytes.hpp"
 #include "frame_input.hpp"
-#include "input/text/composite_key.hpp"
 #include "input/text/field_names.hpp"
 #include "input/values/numbers.hpp"
 
@@ -45,37 +45,6 @@ std::vector<input::InputSpec> to_inputs(nb::handle objects) {
     }
   }
   return inputs;
-}
-
-nb::dict to_columns(const engine::ResultTable& table);
-
-nb::object to_cell(const engine::ResultValue& value) {
-  using enum engine::ResultValue::Type;
-  switch (value.type()) {
-    case kNull: break;
-    case kBool: return nb::cast(value.integer() != 0);
-    case kInteger:
-      return value.decimals() == 0 ? nb::cast(value.integer()) : nb::cast(value.number());
-    case kUnsigned: return nb::cast(static_cast<std::uint64_t>(value.integer()));
-    case kReal: return nb::cast(value.number());
-    case kText: return to_text(value.text());
-    case kParts: return nb::tuple(to_list(input::decode_composite(value.text()), to_text));
-    case kTable:
-      return nb::module_::import_("weir._result").attr("rows_of")(to_columns(value.table()));
-  }
-  return nb::none();
-}
-
-nb::dict to_columns(const engine::ResultTable& table) {
-  nb::dict columns;
-  for (std::size_t column = 0; column < table.width(); ++column) {
-    nb::list cells;
-    for (std::size_t row = 0; row < table.size(); ++row) {
-      cells.append(to_cell(table.row(row)[column]));
-    }
-    columns[to_text(table.columns()[column].name)] = cells;
-  }
-  return columns;
 }
 
 /// What an interrupted run has to say, such as where it kept a file, goes with the exception.
@@ -110,39 +79,6 @@ engine::Report run_until_interrupted(engine::Request request) {
   return report.get();
 }
 
-nb::object drawn(const std::function<void(engine::Output&)>& draw) {
-  std::string all;
-  engine::Output out{[&all](std::string_view text) { all += text; }};
-  draw(out);
-  out.flush();
-  // Blank lines would end an example in a docstring.
-  all.erase(
-      std::unique(all.begin(), all.end(), [](char a, char b) { return a == '\n' && b == '\n'; }),
-      all.end());
-  return to_text(all.substr(0, all.find_last_not_of('\n') + 1));
-}
-
-/// The fields of a weir.Result.
-nb::dict to_fields(const engine::Report& report) {
-  constexpr std::size_t kMostRows = 40;
-  nb::dict fields;
-  fields["columns"] = to_columns(report.rows);
-  fields["summary"] = to_columns(report.summary);
-  fields["input"] = to_columns(report.input_counts());
-  fields["notes"] = to_list(report.all_notes(), to_text);
-  fields["quantity"] = to_text(report.quantity);
-  fields["sketch"] = report.sketch.empty() ? nb::none() : nb::object(to_bytes(report.sketch));
-  fields["question"] = to_text(report.question);
-  fields["_title"] = to_text(report.title);
-  fields["_input_notes"] = to_list(report.input.notes, to_text);
-  fields["_text"] =
-      drawn([&](engine::Output& out) { write_table(report, {.height = kMostRows + 6}, out); });
-  fields["_html"] = drawn([&](engine::Output& out) {
-    write_html(report, report.parts.empty() ? kMostRows : 25 * kMostRows, out);
-  });
-  return fields;
-}
-
 nb::dict run(const std::string& command, nb::handle inputs, nb::handle subtract,
              const std::vector<std::pair<std::string, nb::bytes>>& flags, bool keep_sketch,
              bool is_part) {
@@ -153,11 +89,11 @@ nb::dict run(const std::string& command, nb::handle inputs, nb::handle subtract,
   for (const auto& [name, text] : flags) request.set(name, string_of(text));
   request.inputs = to_inputs(inputs);
   request.subtract = to_inputs(subtract);
-  const engine::Report report = run_until_interrupted(std::move(request));
+  const auto report = std::make_shared<engine::Report>(run_until_interrupted(std::move(request)));
 
   nb::dict fields = to_fields(report);
-  fields["reports"] = to_list(report.parts, to_fields);
-  if (const auto& failure = report.save_failure)
+
+  if (const auto& failure = report->save_failure)
     fields["save_failure"] = nb::handle(PyExc_OSError)(failure->number(), to_text(failure->what()));
   return fields;
 }
@@ -174,14 +110,20 @@ nb::list flags_of(std::string_view command) {
 /// The length of a period, and for each sketch its group, the start of its period and its bytes.
 nb::tuple saved_groups(nb::handle data) {
   const ByteView bytes(data);
-  const engine::GroupedReader file(bytes.bytes());
-  const auto [parts, every] = file.group_by();
+  const auto saved =
+      engine::SavedSketch::of("", codec::Bytes(bytes.bytes().begin(), bytes.bytes().end()));
+  if (saved.kind == codec::Kind::kTable)
+    throw FormatError(FormatError::Code::kWrongKind,
+                      "this is a saved table; give it to weir.stats()");
+  if (!saved.groups) codec::require_kind(*saved.kind, codec::Kind::kGrouped);
+  const auto& [parts, every] = saved.group_by;
+  const engine::Run groups{saved.groups->run, saved.group_by};
   nb::list sketches;
-  file.for_each([&, parts = parts, every = every](const engine::SavedGroup& saved) {
+  for (engine::Cursor cursor(groups, {}); cursor.next();) {
     sketches.append(nb::make_tuple(
-        parts != 0 ? to_cell(engine::ResultValue::key(saved.group, parts)) : nb::none(),
-        every ? to_text(every->start_text(saved.period)) : nb::none(), to_bytes(saved.sketch)));
-  });
+        parts != 0 ? to_cell(engine::ResultValue::key(cursor.group, parts)) : nb::none(),
+        every ? to_text(every->start_text(cursor.period)) : nb::none(), to_bytes(cursor.state)));
+  }
   return nb::make_tuple(every ? to_text(every->text()) : nb::none(), sketches);
 }
 
@@ -195,6 +137,7 @@ nb::bytes cell_bytes(nb::handle key) {
 }  // namespace
 
 void bind_questions(nb::module_& module) {
+  bind_answer(module);
   module.def("run", &run);
   module.def("html_page", [](nb::handle title, std::string_view body) {
     return engine::html_head(string_of(title)) + std::string(body) + std::string(engine::kHtmlEnd);

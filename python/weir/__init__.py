@@ -51,6 +51,7 @@ from weir._questions import (
     profile,
     quantiles,
     report,
+    stats,
     top,
 )
 from weir._questions import range as range
@@ -105,5 +106,6 @@ __all__ = [
     "profile",
     "quantiles",
     "report",
+    "stats",
     "top",
 ]

@@ -14,7 +14,7 @@ Group = str | tuple[str, ...]
 class Groups(Mapping[Any, Sketch]):
     """Sketches by group, by the start of their period, or by (group, start) if the file has both.
 
-    Each lookup loads a sketch of its own, which may be changed freely.
+    As in a dict, a change to a sketch stays; take its copy() to work on. The file is not changed.
     """
 
     __module__ = "weir"
@@ -29,14 +29,20 @@ class Groups(Mapping[Any, Sketch]):
         #: Both are sorted, and empty if the file has none.
         self.periods: list[datetime] = sorted(starts.values())
         self.groups: list[Group] = list(dict.fromkeys(g for g, _, _ in saved if g is not None))
-        self._saved: dict[Any, bytes] = {}
+        self._saved: dict[Any, bytes | Sketch] = {}
         for group, text, sketch in saved:
             start = None if text is None else starts[text]
             key = group if start is None else start if group is None else (group, start)
             self._saved[key] = sketch
 
     def __getitem__(self, key: Any) -> Sketch:
-        return from_bytes(self._saved[key])
+        sketch = self._saved[key]
+        if isinstance(sketch, bytes):
+            sketch = self._saved[key] = from_bytes(sketch)
+        return sketch
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._saved
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self._saved)

@@ -16,7 +16,7 @@ from weir._result import Result, to_result
 
 Question = TypeVar("Question", bound=Callable[..., Result])
 
-_SHORT_KEYWORDS = {"n": "limit", "q": "quantile"}
+_SHORT_KEYWORDS = {"n": "limit", "q": "quantile", "m": "measure"}
 _FOR_TERMINALS = ("output", "json", "live")
 
 
@@ -66,7 +66,7 @@ def _texts(flag: _Flag, value: Any) -> list[bytes]:
             raise TypeError(f"{flag.name.replace('-', '_')} must be True or False")
         return [b""] if value else []
     # Any other collection is one row: several fields or quantiles, or the parts of a key.
-    is_repeated = flag.name in ("where", "ask") or (
+    is_repeated = flag.name in ("where", "ask", "measure", "having") or (
         flag.name == "key" and not isinstance(value, tuple)
     )
     if is_repeated and is_collection(value):
@@ -146,6 +146,12 @@ def top(*inputs: Any, **options: Any) -> Result:
 def count(*inputs: Any, **options: Any) -> Result:
     """How many records there are, or how often given keys occur."""
     return warned(run("count", inputs, options))
+
+
+@_documented
+def stats(*inputs: Any, **options: Any) -> Result:
+    """A table of measures for each group."""
+    return warned(run("stats", inputs, options))
 
 
 @_documented

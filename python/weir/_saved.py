@@ -18,8 +18,8 @@ Sketch = (
 def from_bytes(data: bytes | bytearray | memoryview) -> Sketch:
     """The sketch whose to_bytes() gave this."""
     name = _core.saved_kind(data)
-    if name == "report":
-        raise FormatError("this is a saved report; give it to weir.report()", "wrong_kind")
+    if question := {"report": "report", "table": "stats"}.get(name):
+        raise FormatError(f"this is a saved {name}; give it to weir.{question}()", "wrong_kind")
     kind: type[Sketch] | None = getattr(_core, name, None)
     if kind is None:
         raise FormatError(

@@ -10,7 +10,7 @@ from weir._result import Result
 
 _MOST_NOTES = 10
 # These concern the whole answer, which no share has.
-_FOR_THE_ANSWER = ("save", "key", "keys_from", "window", "latest", "alert")
+_FOR_THE_ANSWER = ("save", "key", "keys_from", "window", "latest", "alert", "rest")
 _FOR_THE_DATA = ("field", "weight", "by", "time", "remember", "where", "since", "until")
 
 
@@ -32,6 +32,8 @@ def read(
 ) -> Outcome:
     files = _spark_shares.inputs_of(share, inputs)
     reading = _without(_FOR_THE_ANSWER, options)
+    if question == "stats":
+        reading = _without(("n",), reading) | {"limit": 1}
     # A count that nobody can ask about keys need not read them.
     is_total = question == "count" and all(
         options.get(name) is None for name in ("key", "keys_from", "save", "keep_sketch")
@@ -44,10 +46,12 @@ def read(
     counts = result.input
     # A note on one share's answer says nothing of the whole; one on its input does.
     notes = result._input_notes
+    # A table leaves out cells, not records.
+    unread = 0 if question == "stats" else counts["missing"] + counts["malformed"]
     # Distinct counts guess nothing, and may be in the formats of other systems.
     is_empty = (
         question != "distinct"
-        and counts["records"] == counts["missing"] + counts["malformed"] + counts.get("filtered", 0)
+        and counts["records"] == unread + counts.get("filtered", 0)
         and not any(map(_spark_shares.is_saved, files))
     )
     return Part(result.sketch, counts, notes, is_empty)

@@ -23,7 +23,7 @@ __all__ = ["merge", "merge_by", "scan", "sketch", "sketch_by", "with_estimates"]
 
 AnySketch = Sketch | _core.ForeignHyperLogLog
 _Distinct = _core.HyperLogLog | _core.UltraLogLog | _core.DistinctSample | _core.ForeignHyperLogLog
-_Mergeable = Literal["distinct", "top", "count", "quantiles", "range", "cohorts", "report"]
+_Mergeable = Literal["distinct", "top", "count", "stats", "quantiles", "range", "cohorts", "report"]
 S = TypeVar("S", bound=AnySketch)
 Groups: TypeAlias = str | Column | Sequence[str | Column]
 # Makes one sketch of the values in some tables or batches, or None if there is nothing to make.
@@ -137,8 +137,8 @@ def scan(
     """
     if question not in get_args(_Mergeable) or options.get("exact"):
         raise InvalidArgument(
-            "scan() answers distinct, top (not exact), count, quantiles, range, cohorts and "
-            "report, whose sketches merge"
+            "scan() answers distinct, top (not exact), count, stats, quantiles, range, cohorts "
+            "and report, whose sketches merge"
         )
     _require_levels(levels)
     if not hasattr(session, "sparkContext"):

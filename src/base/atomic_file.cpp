@@ -158,14 +158,21 @@ Descriptor lock_for_saving(const std::string& path, const std::function<void()>&
   return Descriptor(-1);
 }
 
-std::string write_atomically(const std::string& path, Bytes bytes, bool keeps_old) {
+std::string write_atomically(const std::string& path, const std::function<void(const Sink&)>& write,
+                             bool keeps_old) {
+  const auto fill = [&](const Descriptor& file) {
+    if (file.get() < 0) cannot_save(path);
+    write([&](Bytes bytes) {
+      if (!write_all(file.get(), bytes)) cannot_save(path);
+    });
+  };
   const auto [target, descriptor] = resolve(path);
   struct stat old{};
   const bool exists = descriptor < 0 && stat(target.c_str(), &old) == 0;
   if (descriptor >= 0 || (exists && !S_ISREG(old.st_mode))) {
     const Descriptor device(descriptor >= 0 ? dup(descriptor)
                                             : open(target.c_str(), O_WRONLY | O_CLOEXEC));
-    if (device.get() < 0 || !write_all(device.get(), bytes)) cannot_save(path);
+    fill(device);
     return {};
   }
 
@@ -175,12 +182,14 @@ std::string write_atomically(const std::string& path, Bytes bytes, bool keeps_ol
   if (file.get() < 0) cannot_save(path);
   if (exists) copy_ownership(old, file);
   std::string backup;
-  if (!write_all(file.get(), bytes) || fsync(file.get()) != 0 ||
-      (exists && keeps_old && !back_up(target, backup)) ||
-      rename(temporary.c_str(), target.c_str()) != 0) {
-    const int cause = errno;
+  try {
+    fill(file);
+    if (fsync(file.get()) != 0 || (exists && keeps_old && !back_up(target, backup)) ||
+        rename(temporary.c_str(), target.c_str()) != 0)
+      cannot_save(path);
+  } catch (...) {
     unlink(temporary.c_str());
-    cannot_save(path, cause);
+    throw;
   }
   // The new name lasts through a power cut only once its folder is synced.
   const Descriptor folder(open(target.parent_path().c_str(), O_RDONLY | O_CLOEXEC));

@@ -11,6 +11,9 @@ namespace weir::base {
 
 using Bytes = std::span<const std::uint8_t>;
 
+/// Takes bytes, a piece at a time.
+using Sink = std::function<void(Bytes)>;
+
 /// An open file, or -1.
 class Descriptor {
  public:
@@ -38,6 +41,7 @@ void require_writable(const std::string& path);
                                          const std::function<void()>& wait);
 /// Devices, pipes and open descriptors, such as "-" and /dev/stdout, are simply written to. With
 /// `keeps_old`, returns the name under which the file that it replaced stays, if there was one.
-std::string write_atomically(const std::string& path, Bytes bytes, bool keeps_old = false);
+std::string write_atomically(const std::string& path, const std::function<void(const Sink&)>& write,
+                             bool keeps_old = false);
 
 }  // namespace weir::base

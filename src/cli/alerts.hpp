@@ -31,7 +31,7 @@ class Alerts {
           engine::Report{.rows = engine::ResultTable(rows.columns()), .input = answer.input});
       one.rows.lead_with(rows.row(row));
       one.rows.add_row({});
-      for (const auto& [name, role] : answer.summary.columns())
+      for (const auto& [name, role, type] : answer.summary.columns())
         one.summary.set(name, answer.summary.get(name), role);
     }
     return crossed;

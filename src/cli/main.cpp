@@ -61,12 +61,12 @@ int print(std::string_view text) {
   return kSuccess;
 }
 
-int answer(engine::Request request) {
+int answer(engine::Request request, Terminal& terminal) {
   if (reads_keyboard(request) && !request.read.live) {
     complain("reading from the terminal; end with Ctrl-D, or name a file");
   }
   const bool is_live = request.read.live;
-  Terminal terminal(request);
+
   control.on_progress = [&terminal](const input::Progress& progress) {
     terminal.show_progress(progress);
   };
@@ -77,6 +77,7 @@ int answer(engine::Request request) {
       control.stop = true;  // No one is watching, but the sketch is still to be saved.
     }
   };
+  control.on_rows = std::bind_front(&Terminal::take_rows, &terminal);
   control.on_notice = complain;
   control.screen_rows = [&terminal] { return terminal.screen_rows(); };
   stop_at_signals();
@@ -111,7 +112,13 @@ int dispatch(std::span<char*> words) {
   engine::Request request{.command = std::string(engine::find_command(first).name)};
   const std::vector<std::string> arguments(words.begin() + 1, words.end());
   if (!read_arguments(arguments, request)) return print(command_help(engine::find_command(first)));
-  return answer(std::move(request));
+  Terminal terminal(request);
+  try {
+    return answer(std::move(request), terminal);
+  } catch (const input::FileError& error) {
+    if (error.number() == EPIPE && terminal.has_alerted()) return kAlert;
+    throw;
+  }
 }
 
 int run_program(std::span<char*> words) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "base/atomic_file.hpp"
+#include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
 #include "input/text/composite_key.hpp"
 #include "input/text/errors.hpp"
@@ -19,8 +20,10 @@ namespace {
 
 using engine::ResultTable;
 using engine::ResultValue;
+using engine::Role;
 using Type = ResultValue::Type;
 
+/// Without the brackets.
 void append_json_rows(const ResultTable& table, Output& out);
 
 void append_json(const ResultValue& value, Output& out) {
@@ -40,7 +43,9 @@ void append_json(const ResultValue& value, Output& out) {
     }
     text += ']';
   } else if (value.type() == Type::kTable) {
+    text += '[';
     append_json_rows(value.table(), out);
+    out.text += ']';
   } else {
     text += flattened(value, false);
   }
@@ -55,14 +60,46 @@ void append_json_object(const ResultTable& table, std::size_t row, Output& out) 
   out.text += '}';
 }
 
+void append_json_measures(const ResultTable& table, std::size_t row, Output& out) {
+  const auto name = [&out](std::string_view text) {
+    if (out.text.back() != '{') out.text += ", ";
+    engine::append_json_string(text, out.text);
+    out.text += ": ";
+  };
+  const auto field = [&](std::string_view text, const ResultValue& value, bool is_optional) {
+    if (is_optional && value.type() == Type::kNull) return;
+    name(text);
+    append_json(value, out);
+  };
+  input::Arena scratch;
+  out.text += '{';
+  field("group", table.group_of(row, scratch), true);
+  if (const auto start = table.find(Role::kStart)) field("start", table.row(row)[*start], false);
+  if (table.is_rest(row)) field("rest", true, false);
+  name("measures");
+  out.text += '{';
+  for (std::size_t n = 0; n < table.width(); ++n) {
+    if (table.columns()[n].role != Role::kMeasure) continue;
+    const engine::Cell cell = engine::Cell::at(table, row, n);
+    name(table.columns()[n].name);
+    out.text += cell.has_value() ? "{" : "null";
+    if (!cell.has_value()) continue;
+    field("key", cell.key, true);
+    field("estimate", cell.estimate, false);
+    field("lower", cell.lower, false);
+    field("upper", cell.upper, false);
+    out.text += '}';
+  }
+  out.text += "}}";
+}
+
 void append_json_rows(const ResultTable& table, Output& out) {
-  out.text += '[';
+  const auto append_row = table.find(Role::kMeasure) ? append_json_measures : append_json_object;
   for (std::size_t row = 0; row < table.size(); ++row) {
     if (row != 0) out.text += ", ";
-    append_json_object(table, row, out);
+    append_row(table, row, out);
     out.flush_if_full();
   }
-  out.text += ']';
 }
 
 struct Separated {
@@ -70,8 +107,8 @@ struct Separated {
   void (*append_cell)(std::string_view, std::string&);
 
   /// Each part of a composite key is a cell of its own. Every cell is followed by the separator.
-  void append(const ResultValue& value, std::string& out) const {
-    if (value.type() == Type::kParts) {
+  void append(const ResultValue& value, std::string& out, bool splits_parts = true) const {
+    if (value.type() == Type::kParts && splits_parts) {
       for (const std::string_view part : input::decode_composite(value.text())) append(part, out);
       return;
     }
@@ -85,10 +122,26 @@ struct Separated {
     out += separator;
   }
 
+  void write_header(const ResultTable& table, std::span<const std::size_t> columns,
+                    Output& out) const {
+    for (const std::size_t n : columns) {
+      const auto& [name, role, type] = table.columns()[n];
+      const ResultValue first =
+          table.size() != 0 && role != Role::kMeasure ? table.row(0)[n] : ResultValue();
+      const std::size_t parts =
+          first.type() == Type::kParts ? input::decode_composite(first.text()).size() : 0;
+      if (parts == 0) append(name, out.text);
+      for (std::size_t part = 1; part <= parts; ++part)
+        append(name + '_' + std::to_string(part), out.text);
+    }
+    out.text.back() = '\n';
+  }
+
   void write_rows(const ResultTable& table, std::span<const std::size_t> columns,
                   Output& out) const {
     for (std::size_t row = 0; row < table.size(); ++row) {
-      for (const std::size_t column : columns) append(table.row(row)[column], out.text);
+      for (const std::size_t column : columns)
+        append(table.row(row)[column], out.text, table.columns()[column].role != Role::kMeasure);
       out.text.back() = '\n';
       out.flush_if_full();
     }
@@ -99,9 +152,17 @@ constexpr Separated kTabs{'\t', engine::append_tsv_cell};
 constexpr Separated kCommas{',', engine::append_csv_cell};
 
 void write_tsv_answer(const engine::Report& report, Output& out) {
-  const std::optional<std::size_t> estimate = report.rows.find(engine::Role::kEstimate);
+  if (report.rows.find(Role::kMeasure)) {
+    std::vector<std::size_t> columns;
+    for (std::size_t n = 0; n < report.rows.width(); ++n) {
+      if (report.rows.columns()[n].role != Role::kMeasureBound) columns.push_back(n);
+    }
+    if (report.rows_passed_on == 0) kTabs.write_header(report.rows, columns, out);
+    return kTabs.write_rows(report.rows, columns, out);
+  }
+  const std::optional<std::size_t> estimate = report.rows.find(Role::kEstimate);
   if (!estimate) {
-    for (const auto& [name, role] : report.summary.columns()) {
+    for (const auto& [name, role, type] : report.summary.columns()) {
       kTabs.append(name, out.text);
       kTabs.append(report.summary.get(name), out.text);
       out.text.back() = '\n';
@@ -115,33 +176,6 @@ void write_tsv_answer(const engine::Report& report, Output& out) {
   kTabs.write_rows(report.rows, columns, out);
 }
 
-/// One table for all the parts of a report, with every column that any of them has.
-ResultTable all_rows(const engine::Report& report) {
-  std::vector<engine::Heading> columns{{"question"}};
-  for (const char* name :
-       {"group", "start", "age", "key", "q", "estimate", "lower", "upper", "share"}) {
-    if (std::ranges::any_of(report.parts,
-                            [name](const auto& part) { return part.rows.find(name).has_value(); }))
-      columns.push_back({name});
-  }
-  ResultTable all(columns);
-  for (const engine::Report& part : report.parts) {
-    for (std::size_t row = 0; row < part.rows.size(); ++row) {
-      std::vector<ResultValue> cells{part.question};
-      std::deque<std::string> joined;
-      for (const engine::Heading& heading : std::span(columns).subspan(1)) {
-        const std::optional<std::size_t> column = part.rows.find(heading.name);
-        ResultValue& cell =
-            cells.emplace_back(column ? part.rows.row(row)[*column] : ResultValue());
-        if (cell.type() == Type::kParts) cell = joined.emplace_back(flattened(cell, false));
-      }
-      all.lead_with(cells);
-      all.add_row({});
-    }
-  }
-  return all;
-}
-
 }  // namespace
 
 void write_to_standard_output(std::string_view text) {
@@ -151,13 +185,15 @@ void write_to_standard_output(std::string_view text) {
 
 void write_json(const engine::Report& report, Output& out) {
   const auto append_answer = [&out](const engine::Report& answer) {
-    out.text += "\"rows\": ";
+    out.text += answer.rows_passed_on == 0 ? "\"rows\": [" : answer.rows.size() != 0 ? ", " : "";
     append_json_rows(answer.rows, out);
-    out.text += ", \"summary\": ";
+    if (out.has_more) return;
+    out.text += "], \"summary\": ";
     append_json_object(answer.summary, 0, out);
   };
-  out.text += '{';
+  if (report.rows_passed_on == 0) out.text += '{';
   if (report.parts.empty()) append_answer(report);
+  if (out.has_more) return;
   for (const engine::Report& part : report.parts) {
     out.text +=
         &part == report.parts.data() ? R"("reports": [{"question": )" : R"(, {"question": )";
@@ -186,22 +222,13 @@ void write_tsv(const engine::Report& report, Output& out) {
 }
 
 void write_csv(const engine::Report& report, Output& out) {
-  const ResultTable joined = all_rows(report);
+  const ResultTable joined = report.all_rows();
   const ResultTable& table = !report.parts.empty()      ? joined
                              : report.rows.width() != 0 ? report.rows
                                                         : report.summary;
-  for (std::size_t n = 0; n < table.width(); ++n) {
-    const ResultValue first = table.size() != 0 ? table.row(0)[n] : ResultValue();
-    const std::size_t parts =
-        first.type() == Type::kParts ? input::decode_composite(first.text()).size() : 0;
-    if (parts == 0) kCommas.append(table.columns()[n].name, out.text);
-    for (std::size_t part = 1; part <= parts; ++part) {
-      kCommas.append(table.columns()[n].name + '_' + std::to_string(part), out.text);
-    }
-  }
-  out.text.back() = '\n';
   std::vector<std::size_t> columns(table.width());
   std::iota(columns.begin(), columns.end(), 0);
+  if (report.rows_passed_on == 0) kCommas.write_header(table, columns, out);
   kCommas.write_rows(table, columns, out);
 }
 

@@ -15,7 +15,7 @@ using engine::Output;
 void write_to_standard_output(std::string_view text);
 
 void write_json(const engine::Report& report, Output& out);
-/// The estimate and then the labels, with no header.
+/// The estimate and then the labels, with no header; a table of measures has one, and no bounds.
 void write_tsv(const engine::Report& report, Output& out);
 /// Every column, under a header.
 void write_csv(const engine::Report& report, Output& out);

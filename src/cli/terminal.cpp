@@ -55,6 +55,7 @@ Terminal::Terminal(const engine::Request& request)
     : is_terminal_(isatty(STDOUT_FILENO) != 0),
       form_(request.output.value_or(is_terminal_ ? "table" : "tsv")),
       is_silent_(request.save && base::is_standard_output(*request.save)),
+      lists_alerts_(request.alert),
       wants_progress_(isatty(STDERR_FILENO) != 0 && !request.read.live &&
                       !reads_keyboard(request)) {
   if (request.read.live && request.alert) alerts_.emplace(request.latest);
@@ -92,8 +93,10 @@ std::size_t Terminal::screen_rows() const { return redraws() ? size_of(STDOUT_FI
 
 void Terminal::draw(const engine::Report& report, bool is_final, Output& out) {
   // Erasing from the top left corner would make tmux keep every answer in its history.
-  if (redraws() && lines_ != 0) out.text = fmt::format("\r\x1B[{}A \x1B[J\r", lines_);
-  if (!redraws() && has_answered_ && form_ != "json") out.text.append(1, '\n');
+  if (redraws() && lines_ != 0)
+    out.text = fmt::format("\r\x1B[{}A \x1B[J\r", std::exchange(lines_, 0));
+  if (!redraws() && has_answered_ && form_ != "json" && report.rows_passed_on == 0)
+    out.text.append(1, '\n');
   has_answered_ = true;
   const std::size_t start = out.text.size();
   if (form_ == "table") {
@@ -124,6 +127,18 @@ void Terminal::announce(const engine::Report& report, Output& out) {
       out.text.erase(start, out.text.find('\n', start) + 1 - start);
     out.flush();
   }
+}
+
+bool Terminal::take_rows(const engine::Report& report, bool must) {
+  // Columns for people line up only within a block.
+  if (alerts_ || (!must && (form_ == "table" || form_ == "html"))) return false;
+  erase_progress();
+  wants_progress_ &= !is_terminal_;
+  has_alerted_ |= lists_alerts_;
+  Output out{.sink = write_to_standard_output, .has_more = true};
+  if (!is_silent_) draw(report, true, out);
+  out.flush();
+  return true;
 }
 
 void Terminal::show(const engine::Report& report, bool is_final) {

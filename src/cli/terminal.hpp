@@ -28,6 +28,8 @@ class Terminal {
   void show_progress(const input::Progress& progress);
   /// On a terminal each answer replaces the one before; in a pipe it follows it.
   void show(const engine::Report& report, bool is_final);
+  /// As Control::on_rows.
+  bool take_rows(const engine::Report& report, bool must);
   /// The most rows of a live answer that can be seen; 0 for all.
   [[nodiscard]] std::size_t screen_rows() const;
   [[nodiscard]] bool has_alerted() const { return has_alerted_; }
@@ -41,6 +43,7 @@ class Terminal {
   bool is_terminal_;
   std::string form_;
   bool is_silent_;
+  bool lists_alerts_;
   bool wants_progress_;
   bool has_progress_ = false;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

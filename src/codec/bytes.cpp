@@ -3,20 +3,26 @@
 #include "kernels/bits.hpp"
 #include "weir/error.hpp"
 
+#include <array>
+
 namespace weir::codec {
 
-void damaged(std::string_view what) {
-  throw FormatError(FormatError::Code::kDamaged, "the sketch is damaged (" + std::string(what) +
-                                                     "): restore it from a copy or rebuild it");
+namespace {
+
+std::string damage_message(std::string_view what) {
+  return "the sketch is damaged (" + std::string(what) + "): restore it from a copy or rebuild it";
 }
+
+}  // namespace
+
+void damaged(std::string_view what) {
+  throw FormatError(FormatError::Code::kDamaged, damage_message(what));
+}
+
+EndsEarly::EndsEarly(std::string_view what) : FormatError(Code::kDamaged, damage_message(what)) {}
 
 void Writer::fixed64(std::uint64_t value) {
-  for (int shift = 0; shift < 64; shift += 8) byte(value >> shift);
-}
-
-void Writer::varint(std::uint64_t value) {
-  for (; value >= 0x80; value >>= 7) byte(value | 0x80);
-  byte(value);
+  raw(std::bit_cast<std::array<std::uint8_t, 8>>(value));
 }
 
 void Writer::signed_varint(std::int64_t value) {
@@ -32,7 +38,7 @@ void Writer::sized(ByteView bytes) {
 
 std::uint64_t Reader::fixed64() { return kernels::load<std::uint64_t>(raw(8).data()); }
 
-std::uint64_t Reader::varint() {
+std::uint64_t Reader::long_varint() {
   std::uint64_t value = 0;
   for (int shift = 0;; shift += 7) {
     const std::uint8_t next = byte();
@@ -55,15 +61,8 @@ std::int64_t Reader::signed_varint() {
 
 std::size_t Reader::count(std::size_t item_bytes) {
   const std::uint64_t items = varint();
-  if (items > remaining() / item_bytes) damaged("it lists more items than it holds");
+  if (items > remaining() / item_bytes) throw EndsEarly("it lists more items than it holds");
   return items;
-}
-
-ByteView Reader::raw(std::size_t size) {
-  if (size > rest_.size()) damaged("its content ends early");
-  const ByteView taken = rest_.first(size);
-  rest_ = rest_.subspan(size);
-  return taken;
 }
 
 void Reader::finish() const {

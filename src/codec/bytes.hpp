@@ -6,7 +6,10 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
+
+#include "weir/error.hpp"
 
 namespace weir::codec {
 
@@ -23,12 +26,20 @@ inline std::string_view as_text(ByteView bytes) {
 /// Throws the FormatError for a sketch whose content is impossible.
 [[noreturn]] void damaged(std::string_view what);
 
+/// That error, where more bytes might have mended it.
+struct EndsEarly : FormatError {
+  explicit EndsEarly(std::string_view what);
+};
+
 class Writer {
  public:
   void byte(std::uint8_t value) { bytes_.push_back(value); }
   void fixed64(std::uint64_t value);
   /// LEB128.
-  void varint(std::uint64_t value);
+  void varint(std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) byte(value | 0x80);
+    byte(value);
+  }
   /// Zigzag, then LEB128.
   void signed_varint(std::int64_t value);
   void raw(ByteView bytes);
@@ -36,6 +47,7 @@ class Writer {
   void sized(ByteView bytes);
 
   [[nodiscard]] ByteView view() const { return bytes_; }
+  void clear() { bytes_.clear(); }
   [[nodiscard]] Bytes take() { return std::move(bytes_); }
 
  private:
@@ -48,13 +60,16 @@ class Reader {
 
   std::uint8_t byte() { return raw(1)[0]; }
   std::uint64_t fixed64();
-  std::uint64_t varint();
+  std::uint64_t varint() { return !rest_.empty() && rest_[0] < 0x80 ? byte() : long_varint(); }
   /// A varint that must lie in [low, high]; `name` says what it is.
   std::uint64_t varint(std::uint64_t low, std::uint64_t high, std::string_view name);
   std::int64_t signed_varint();
   /// A number of items, each of which takes at least `item_bytes` of what is left.
   std::size_t count(std::size_t item_bytes);
-  ByteView raw(std::size_t size);
+  ByteView raw(std::size_t size) {
+    if (size > rest_.size()) throw EndsEarly("its content ends early");
+    return std::exchange(rest_, rest_.subspan(size)).first(size);
+  }
   ByteView sized() { return raw(varint()); }
 
   [[nodiscard]] std::size_t remaining() const { return rest_.size(); }
@@ -62,6 +77,8 @@ class Reader {
   void finish() const;
 
  private:
+  std::uint64_t long_varint();
+
   ByteView rest_;
 };
 

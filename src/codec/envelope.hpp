@@ -9,6 +9,7 @@
 
 namespace weir::codec {
 
+/// No text in UTF-8 or UTF-16 with a byte-order mark starts with 0x89.
 inline constexpr std::string_view kMagic = "\x89WER";
 /// The highest. A file is written in the lowest version that can hold it.
 inline constexpr std::uint8_t kFormatVersion = 2;
@@ -23,6 +24,7 @@ enum class Kind : std::uint8_t {
   kGrouped = 6,
   kDistinctSample = 7,
   kReport = 8,
+  kTable = 9,
 };
 
 std::string_view name_of(Kind kind);
@@ -62,5 +64,24 @@ Bytes seal(const Envelope& envelope);
 /// Checks magic, version, length and checksum. The views point into `bytes`.
 Envelope unseal(ByteView bytes);
 Envelope unseal(ByteView bytes, Kind expected);
+
+/// Without a look at the checksum.
+Recipe recipe_of(ByteView bytes);
+/// A file with the partial mark and the question of `entries`. One of another system stays as it
+/// is.
+Bytes with_entries(Bytes bytes, const Entries& entries);
+
+// The steps of seal() and unseal(), for a file that is not whole in memory.
+inline constexpr std::size_t kChecksumBytes = 8;
+/// Enough for the magic, the version, the length and the kind.
+inline constexpr std::size_t kFrameBytes = 16;
+/// Magic, version and length, for a header and a payload of `size` bytes together.
+void write_frame(const Envelope& envelope, std::uint64_t size, Writer& out);
+void write_header(const Envelope& envelope, Writer& header);
+/// Returns the size of the frame, with which a file of `size` bytes starts.
+std::size_t check_frame(ByteView bytes, std::uint64_t size);
+/// All but the payload.
+Envelope read_header(Reader& body, int version);
+void require_kind(Kind found, Kind expected);
 
 }  // namespace weir::codec

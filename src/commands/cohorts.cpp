@@ -3,30 +3,31 @@
 #include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <map>
+#include <set>
 
 #include "commands/commands.hpp"
-#include "engine/aggregation.hpp"
 #include "engine/kinds/sample.hpp"
+#include "engine/make_query.hpp"
+#include "engine/sketch_question.hpp"
 
 namespace weir::engine {
 namespace {
 
 /// One group's periods, sampled at the lowest rate among them, so that a key is in all or in none.
 struct Cohorts {
-  Cohorts(std::span<const GroupState* const> states, const Accumulator& prototype) {
-    const auto kept = [&](const GroupState& state) {
-      return state.with_sketch(prototype, [](const Accumulator& sketch) {
-        return SampleAccumulator::of(sketch).kept();
-      });
+  Cohorts(GroupRows rows, const SketchMeasure& measure) {
+    const auto kept = [&](const Row& row) {
+      return measure.with_sketch(
+          row, [](const Accumulator& sketch) { return SampleAccumulator::of(sketch).kept(); });
     };
-    for (const GroupState* state : states) last_hash = std::min(last_hash, kept(*state).last);
+    for (const Row* row : rows) last_hash = std::min(last_hash, kept(*row).last);
     boost::unordered_flat_map<std::uint64_t, std::int64_t> first_seen;
-    for (const GroupState* state : states) {
-      seen[state->period];
-      for (const auto& item : kept(*state).items) {
+    for (const Row* row : rows) {
+      seen[row->period];
+      for (const auto& item : kept(*row).items) {
         if (item.hash > last_hash) continue;
-        const std::int64_t first = first_seen.try_emplace(item.hash, state->period).first->second;
-        ++seen[first][state->period - first];
+        const std::int64_t first = first_seen.try_emplace(item.hash, row->period).first->second;
+        ++seen[first][row->period - first];
       }
     }
   }
@@ -36,10 +37,12 @@ struct Cohorts {
   std::map<std::int64_t, std::map<std::int64_t, std::size_t>> seen;
 };
 
-class CohortsQuestion final : public Aggregation {
+class CohortsQuestion final : public AnsweredQuestion {
  public:
   CohortsQuestion(Plan& plan, const Request& request)
-      : Aggregation(plan, request, kSampleKind, {.default_capacity = 1 << 14}) {
+      : AnsweredQuestion(
+            plan, request,
+            query_of(plan, request, {measure_of(request, &kSampleKind, {.capacity = 1 << 14})})) {
     if (!group_by_.every) throw InvalidArgument("cohorts needs --every, such as 1w");
     for (const SavedSketch& saved : plan.inputs().saved) {
       if (has_labels(saved))
@@ -48,52 +51,42 @@ class CohortsQuestion final : public Aggregation {
     }
   }
 
-  Report snapshot() override {
-    settle_groups();
-    return answer();
-  }
-
-  Report finish() override {
-    codec::Bytes kept = save();
-    Report report = answer();
-    report.sketch = std::move(kept);
-    return report;
-  }
-
  private:
-  Report answer() {
+  [[nodiscard]] bool needs_last() const override { return true; }
+
+  Report answer(Periods periods) override {
     std::vector<Heading> labels{{"start", Role::kStart}, {"age", Role::kAge}};
     if (group_by_.parts != 0) labels.insert(labels.begin(), {"group"});
     Report report{.rows = ResultTable::of_estimates(labels, {{"share", Role::kShare}}),
                   .quantity = "distinct"};
-    const std::vector<const GroupState*> states = groups_->sorted();
-    const std::int64_t last =
-        states.empty() ? 0 : std::ranges::max(states, {}, &GroupState::period)->period;
-    for (auto begin = states.begin(); begin != states.end();) {
-      const std::string_view group = (*begin)->group;
-      const auto end = std::find_if(begin, states.end(),
-                                    [&](const GroupState* state) { return state->group != group; });
-      add_rows(group, Cohorts({std::exchange(begin, end), end}, groups_->prototype()), last,
-               report);
-    }
+    // Each period has a row for every later one, so the answer grows as the square of their number.
+    std::uint64_t size = 0;
+    std::set<std::int64_t> starts;
+    aggregation.table().for_each_period([&](std::int64_t period) {
+      size += starts.insert(period).second ? periods.last - period + 1 : 0;
+    });
+    if (size > plan_.context.budget.limit() / (report.rows.width() * sizeof(ResultValue)))
+      plan_.context.budget.refuse(
+          fmt::format("the answer, of {} rows with so short an --every,", size));
+    const SketchMeasure& measure = SketchMeasure::from(aggregation.measure());
+    aggregation.table().for_each(true, true, [&](std::size_t /*worker*/, GroupRows rows) {
+      add_rows(rows[0]->group(), Cohorts(rows, measure), periods.last, report);
+    });
     report.and_flag("exact", true);
-    report.summary.set("capacity", SampleAccumulator::of(prototype()).capacity());
+    report.summary.set("capacity", SampleAccumulator::of(measure.prototype()).capacity());
     report.summary.set("confidence", request_.confidence, Role::kShare);
-    describe_fields(report);
+    aggregation.describe(report);
     return report;
   }
 
   void add_rows(std::string_view group, Cohorts cohorts, std::int64_t last, Report& report) const {
     const double deviations = sketch::normal_deviations(request_.confidence);
-    const MemoryBudget& budget = plan_.context.budget;
+
     report.and_flag("exact", cohorts.last_hash == sketch::SampleState::kNoCut);
     for (auto& [first, by_age] : cohorts.seen) {
-      const std::string start = group_by_.every->start_text(first);
-      const std::array<ResultValue, 2> labels{ResultValue::key(group, group_by_.parts), start};
-      report.rows.lead_with(std::span(labels).last(group_by_.parts != 0 ? 2 : 1));
+      label_rows(group, first, report);
       const std::size_t size = by_age[0];
       for (std::int64_t age = 0; age <= last - first; ++age) {
-        if (report.rows.memory_bytes() > budget.limit()) budget.refuse("the answer");
         const std::size_t count = by_age.contains(age) ? by_age[age] : 0;
         const auto [estimate, lower, upper] =
             sketch::scale_up(count, cohorts.last_hash, deviations);

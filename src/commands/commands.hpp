@@ -29,9 +29,9 @@ void ask(Plan& plan, const Request& request) {
   plan.ask<Kind>(request);
 }
 
-extern const Command kDistinctCommand, kTopCommand, kCountCommand, kQuantilesCommand, kRangeCommand,
-    kDiffCommand, kCohortsCommand, kReportCommand, kJoinCommand, kOverlapCommand, kProfileCommand,
-    kGraphCommand, kMergeCommand, kInfoCommand;
+extern const Command kDistinctCommand, kTopCommand, kCountCommand, kStatsCommand, kQuantilesCommand,
+    kRangeCommand, kDiffCommand, kCohortsCommand, kReportCommand, kJoinCommand, kOverlapCommand,
+    kProfileCommand, kGraphCommand, kMergeCommand, kInfoCommand;
 
 std::span<const Command* const> commands();
 /// Throws InvalidArgument.

@@ -6,6 +6,8 @@
 #include "engine/keys/query_keys.hpp"
 #include "engine/kinds/count_min.hpp"
 #include "engine/kinds/heavy_hitters.hpp"
+#include "engine/make_query.hpp"
+#include "engine/measures/functions.hpp"
 #include "engine/report/estimate_rows.hpp"
 #include "engine/sketch_question.hpp"
 #include "input/formats/format.hpp"
@@ -35,14 +37,14 @@ class CountQuestion final : public SketchQuestion {
  public:
   CountQuestion(Plan& plan, const Request& request, const SketchKind& kind,
                 std::vector<std::string> typed)
-      : SketchQuestion(plan, request, kind, {{"key"}}),
+      : SketchQuestion(plan, request, measure_of(request, &kind), {{"key"}}),
         typed_(std::move(typed)),
         may_be_cleaned_(!plan.inputs().saved.empty()) {}
 
   void start() override {
     SketchQuestion::start();
     for (const std::string& key : std::exchange(typed_, {}))
-      keys_.emplace_back(key, request_, recipe(), readers().keys, scratch_);
+      keys_.emplace_back(key, request_, recipe(), aggregation.readers().keys, scratch_);
   }
 
   void add(std::size_t worker, input::Batch& rows) override {
@@ -100,24 +102,38 @@ class CountQuestion final : public SketchQuestion {
   std::atomic<bool> may_be_cleaned_;
 };
 
+/// For a count without keys. Only a file that is read or written needs it to be a sketch.
+MeasureSpec total_of(Plan& plan, const Request& request, const SketchKind& kind) {
+  MeasureSpec spec = measure_of(request, &kind, {.width = 1, .depth = 1});
+  const input::ReadOptions& read = plan.read_options;
+  const bool has_items =
+      read.pairs || read.with || read.format == &input::kWords || read.format == &input::kBaskets;
+  if (!has_items) spec.fields = request.fields;
+  if (!plan.inputs().saved.empty() || request.keep_sketch || request.sizes != Sizes()) return spec;
+  spec.kind = request.weight ? &kSumMeasure : &kCountMeasure;
+  spec.sketch = nullptr;
+  return spec;
+}
+
 /// The records, or their weight, whatever their keys.
 template <class Counter>
-class TotalQuestion final : public SketchQuestion {
+class TotalQuestion final : public NumberQuestion {
  public:
-  TotalQuestion(Plan& plan, const Request& request, const SketchKind& kind)
-      : SketchQuestion(plan, request, kind, {},
-                       {.default_width = 1, .default_depth = 1, .needs_no_key = true}) {}
+  using NumberQuestion::NumberQuestion;
 
  private:
-  void add_rows(const Accumulator& sketch, Report& report) override {
-    const ResultValue total =
-        ResultValue::scaled(Counter::of(sketch).total(), recipe().weight_decimals);
-    report.rows.add_row({total, total, total});
-  }
-
-  [[nodiscard]] bool limits_groups() const override { return true; }
-  [[nodiscard]] double rank(const GroupState& state) const override {
-    return Counter::of(*state.sketch).total();
+  [[nodiscard]] Cell cell_of(const Row& row, input::Arena& scratch) const override {
+    const MeasureSpec& spec = aggregation.query().measures[0];
+    const int decimals = recipe().weight_decimals;
+    if (spec.sketch != nullptr) {
+      return SketchMeasure::from(aggregation.measure())
+          .with_sketch(row, [&](const Accumulator& sketch) {
+            return Cell::exactly(ResultValue::scaled(Counter::of(sketch).total(), decimals));
+          });
+    }
+    const Cell cell =
+        (spec.weight ? sum_of : count_of)(aggregation.measure(), row, {.scratch = &scratch});
+    return cell.has_value() ? cell : Cell::exactly(ResultValue::scaled(0, decimals));
   }
 
   void summarise(Report& report) override {
@@ -131,8 +147,10 @@ template <class Counter>
 void ask_count_of(Plan& plan, const Request& request, const SketchKind& kind) {
   // A sketch that is saved must have the keys, to be asked about them later.
   const bool saves_keys = (request.save || request.keep_sketch) && !request.is_part;
-  if (request.keys.empty() && !request.keys_from && !saves_keys) {
-    plan.ask<TotalQuestion<Counter>>(request, kind);
+  const bool has_keys = !request.keys.empty() || request.keys_from;
+  if (!has_keys && (!saves_keys || resolve_group_by(request, plan.inputs()).any())) {
+    plan.ask<TotalQuestion<Counter>>(
+        request, saves_keys ? measure_of(request, &kind) : total_of(plan, request, kind));
   } else {
     if (request.limit) throw InvalidArgument("-n lists the first groups of a count without keys");
     plan.ask<CountQuestion<Counter>>(request, kind, typed_keys(plan.context, request));

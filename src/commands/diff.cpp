@@ -95,9 +95,11 @@ Report list_changes(sketch::NetHeavyHitters a, sketch::NetHeavyHitters b, const 
 Report diff(Context& context) {
   Report report;
   // A change is far smaller than the counts that it lies between, so it needs closer bounds.
+  const std::size_t capacity = std::max<std::size_t>(
+      1 << 16,
+      sketch::HeavyHittersState::capacity_for_top(context.request.limit.value_or(kDefaultLimit)));
   const input::Stats read = InputPair(context).compare(
-      kHeavyHittersKind, {.default_capacity = 1 << 16},
-      [&](const Accumulator& a, const Accumulator& b) {
+      kHeavyHittersKind, {.capacity = capacity}, [&](const Accumulator& a, const Accumulator& b) {
         report = list_changes(HitterAccumulator::of(a), HitterAccumulator::of(b), context.request);
       });
   report.input = read;

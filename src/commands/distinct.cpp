@@ -1,67 +1,59 @@
 // How many different keys?
 #include <cmath>
+#include <mutex>
 
 #include "commands/commands.hpp"
 #include "engine/kinds/distinct.hpp"
+#include "engine/make_query.hpp"
+#include "engine/measures/functions.hpp"
 #include "engine/report/estimate_rows.hpp"
 #include "engine/sketch_question.hpp"
 
 namespace weir::engine {
 namespace {
 
-class DistinctQuestion final : public SketchQuestion {
+class DistinctQuestion final : public NumberQuestion {
  public:
   DistinctQuestion(Plan& plan, const Request& request)
-      : SketchQuestion(plan, request, distinct_kind(request, pointers_to(plan.inputs().saved))) {}
-
-  void start() override {
-    SketchQuestion::start();
-    exact_limit_ = DistinctAccumulator::from(prototype()).exact_limit();
-    size_ = DistinctAccumulator::from(prototype()).size();
-  }
+      : NumberQuestion(
+            plan, request,
+            measure_of(request, &distinct_kind(request, pointers_to(plan.inputs().saved)))),
+        kind_(*aggregation.query().measures[0].sketch) {}
 
  private:
-  void add_rows(const Accumulator& sketch, Report& report) override {
-    const Estimate count = DistinctAccumulator::from(sketch).estimate(request_.confidence);
-    add_distinct_row(report.rows, count);
-    DistinctAccumulator::from(sketch).add_warnings(report);
-    if (count.lower != count.upper) report.and_flag("exact", false);
-    size_ = DistinctAccumulator::from(sketch).size();
+  [[nodiscard]] Cell cell_of(const Row& row, input::Arena& /*scratch*/) const override {
+    const Accumulator* const sketch = SketchMeasure::from(aggregation.measure()).sketch_of(row);
+    if (!kind_.id && sketch != nullptr) {
+      const std::scoped_lock lock(warning_);
+      DistinctAccumulator::from(*sketch).add_warnings(warnings_);
+    }
+    return distinct_of(aggregation.measure(), row, {.confidence = request_.confidence});
   }
 
-  [[nodiscard]] bool limits_groups() const override { return true; }
-
-  [[nodiscard]] bool is_few(const GroupState& state) const {
-    return !state.sketch && state.hashes.size() <= exact_limit_;
-  }
-
-  void add_group_rows(const GroupState& state, Report& report) override {
-    if (!is_few(state)) return SketchQuestion::add_group_rows(state, report);
-    report.rows.add_row({state.hashes.size(), state.hashes.size(), state.hashes.size()});
-  }
-
-  [[nodiscard]] double rank(const GroupState& state) const override {
-    if (is_few(state)) return state.hashes.size();
-    return state.with_sketch(groups_->prototype(), [this](const Accumulator& sketch) {
-      return std::round(DistinctAccumulator::from(sketch).estimate(request_.confidence).estimate);
-    });
+  void describe(const Cell& cell, Report& report) override {
+    if (!cell.is_exact()) report.and_flag("exact", false);
   }
 
   void summarise(Report& report) override {
+    const auto size =
+        DistinctAccumulator::from(group_by_.any() ? prototype() : aggregation.whole()).size();
+    for (std::string& note : std::exchange(warnings_.notes, {})) report.note(std::move(note));
     report.quantity = "distinct";
     report.bars = group_by_.any();
     report.and_flag("exact", true);
     report.summary.set("sketch", kind_.flag);
-    report.summary.set(size_.flag, size_.value);
+    report.summary.set(size.flag, size.value);
     report.summary.set("confidence", request_.confidence, Role::kShare);
-    if (size_.flag == "precision" && request_.precision > static_cast<int>(size_.value)) {
+    if (size.flag == "precision" && request_.sizes.precision > static_cast<int>(size.value)) {
       report.note(
-          fmt::format("a saved input has precision {}, so the answer has no more", size_.value));
+          fmt::format("a saved input has precision {}, so the answer has no more", size.value));
     }
   }
 
-  std::size_t exact_limit_ = 0;
-  DistinctAccumulator::Size size_{};
+  const SketchKind& kind_;
+  /// What only other systems' sketches have to say.
+  mutable Report warnings_;
+  mutable std::mutex warning_;
 };
 
 }  // namespace

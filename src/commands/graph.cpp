@@ -66,12 +66,12 @@ class GraphQuestion final : public Question {
       : request_(request),
         context_(plan.context),
         edges_({.directed = request.directed,
-                .precision = request.precision,
+                .precision = request.sizes.precision,
                 .central = request.central.value_or(0),
                 .memory = plan.context.budget.left(),
                 .threads = static_cast<unsigned>(plan.read_options.threads),
                 .confidence = request.confidence,
-                .seed = request.seed.value_or(0)}) {
+                .seed = request.sizes.seed.value_or(0)}) {
     if (!request.fields.empty() && request.fields.size() != 2) {
       throw InvalidArgument("an edge has two ends: name both fields, as in -f source,target");
     }
@@ -103,7 +103,7 @@ class GraphQuestion final : public Question {
       }
     }
     if (rows.may_have_gaps() && complete.size() != rows.size()) rows.select(complete);
-    KeySpec names(request_, KeyType::kText, request_.read.fold_case);
+    KeySpec names(KeyType::kText, request_.read.fold_case);
     input::RowProblems problems;
     const auto end = [&](std::size_t n) {
       return names.part(rows.column(n), rows.cleaning(), rows.scratch(), problems);

@@ -4,8 +4,11 @@
 #include <limits>
 
 #include "commands/commands.hpp"
-#include "engine/groups/grouped_file.hpp"
+#include "commands/stats_query.hpp"
+#include "engine/groups/merge.hpp"
+#include "engine/groups/saved_table.hpp"
 #include "engine/kinds/foreign_hll.hpp"
+#include "engine/make_query.hpp"
 #include "engine/remembered_question.hpp"
 #include "engine/report_file.hpp"
 
@@ -14,25 +17,28 @@ namespace {
 
 /// Returns the highest format version among them.
 int describe_groups(const SavedSketch& saved, const Request& request, ResultTable& facts) {
-  const GroupedReader file(saved.bytes);
-  int version = 1;
+  const Run run{saved.groups->run, saved.group_by};
+  int version = codec::version_of(saved.groups->head());
   std::size_t groups = 0;
-  std::string_view group;
+  std::string group;
   std::int64_t first = std::numeric_limits<std::int64_t>::max();
   std::int64_t last = std::numeric_limits<std::int64_t>::min();
-  file.for_each([&](const SavedGroup& each) {
-    kind_of(*saved.kind).load(each.sketch, request);
-    version = std::max(version, codec::version_of(each.sketch));
-    groups += std::exchange(group, each.group) != each.group || groups == 0 ? 1 : 0;
+  const bool is_table = saved.kind == codec::Kind::kTable;
+  const MeasureSpec spec = measure_of(request, nullptr);
+  for (Cursor each(run, {}); each.next();) {
+    if (!is_table) kind_of(*saved.kind).load(each.state, spec);
+    if (!is_table) version = std::max(version, codec::version_of(each.state));
+    groups += group != each.group || groups == 0 ? 1 : 0;
+    group = each.group;
     first = std::min(first, each.period);
     last = std::max(last, each.period);
-  });
-  facts.set("sketches", file.size());
+  }
+  facts.set(is_table ? "rows" : "sketches", run.groups.size);
   if (saved.group_by.parts != 0) facts.set("groups", groups);
   if (!saved.group_by.every) return version;
   facts.set("every", saved.group_by.every->text());
   if (!saved.group_by.every->zone.is_utc()) facts.set("tz", saved.group_by.every->zone.name());
-  if (file.size() == 0) return version;
+  if (run.groups.size == 0) return version;
   facts.set("first", saved.group_by.every->start_text(first));
   facts.set("last", saved.group_by.every->start_text(last));
   return version;
@@ -42,8 +48,8 @@ void describe_report(const SavedSketch& saved, const Request& request, ResultTab
   facts.set("kind", "report");
   std::size_t number = 0;
   for (ReportPart& part : read_report_file(saved.bytes)) {
-    SavedSketch sketch{"question " + std::to_string(++number), std::move(part.sketch)};
-    read_header(sketch);
+    const SavedSketch sketch =
+        SavedSketch::of("question " + std::to_string(++number), std::move(part.sketch));
     ResultTable checked;
     describe(sketch, request, checked);
     facts.set("question_" + std::to_string(number), part.question);
@@ -53,11 +59,25 @@ void describe_report(const SavedSketch& saved, const Request& request, ResultTab
   facts.set("bytes", saved.bytes.size());
 }
 
+void describe_table(const SavedSketch& saved, const Request& request, ResultTable& facts) {
+  const SavedTable table(saved);
+  facts.set("kind", "table");
+  facts.set("measures", list_states(table.measures));
+  with_file_name(saved.name, [&] {
+    const int version = describe_groups(saved, request, facts);
+    if (!saved.question.empty()) facts.set("question", question_text(saved.question));
+    facts.set("format_version", version);
+  });
+  facts.set("bytes", saved.groups->file_size());
+}
+
 Report info(Context& context) {
   if (context.request.inputs.size() > 1)
     throw InvalidArgument("info describes one sketch at a time");
   Report report;
   const SavedSketch saved = std::move(saved_only(context, context.request.inputs).saved[0]);
+  if (saved.kind == codec::Kind::kTable)
+    with_file_name(saved.name, [&] { codec::check_whole(saved.groups->run.bytes); });
   if (saved.kind == codec::Kind::kReport) {
     with_file_name(saved.name, [&] { describe_report(saved, context.request, report.summary); });
   } else {
@@ -78,14 +98,14 @@ constinit const Command kInfoCommand{
     info};
 
 void describe(const SavedSketch& saved, const Request& request, ResultTable& facts) {
+  if (saved.kind == codec::Kind::kTable) return describe_table(saved, request, facts);
   const SketchKind* const foreign = foreign_kind(request, std::array{&saved});
   const SketchKind& kind = foreign != nullptr ? *foreign : kind_of(*saved.kind);
   facts.set("kind", kind.name);
   const int version = with_file_name(saved.name, [&] {
-    const Accumulator::Pointer sketch = kind.load(saved.model(), request);
+    const Accumulator::Pointer sketch = kind.load(saved.model(), measure_of(request, &kind));
     sketch->describe_parameters(facts);
-    if (saved.group_by.any())
-      return std::max(describe_groups(saved, request, facts), codec::version_of(saved.bytes));
+    if (saved.group_by.any()) return describe_groups(saved, request, facts);
     sketch->describe_content(facts);
     return kind.id ? codec::version_of(saved.bytes) : 0;
   });
@@ -100,7 +120,7 @@ void describe(const SavedSketch& saved, const Request& request, ResultTable& fac
                 with_file_name(saved.name, [&] { return question_text(saved.question); }));
     facts.set("format_version", version);
   }
-  facts.set("bytes", saved.bytes.size());
+  facts.set("bytes", saved.groups ? saved.groups->file_size() : saved.bytes.size());
 }
 
 }  // namespace weir::engine

@@ -25,8 +25,7 @@ Report join(Context& context) {
     exact = a.is_exact() && b.is_exact();
   };
   try {
-    report.input =
-        InputPair(context).compare(kCountMinKind, {.default_width = kDefaultWidth}, multiply);
+    report.input = InputPair(context).compare(kCountMinKind, {.width = kDefaultWidth}, multiply);
   } catch (const NegativeCountError& error) {
     throw NegativeCountError(std::string(error.what()) + "; --signed allows counts below zero");
   }

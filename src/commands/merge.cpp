@@ -3,38 +3,55 @@
 #include "commands/commands.hpp"
 #include "commands/info.hpp"
 #include "commands/report.hpp"
+#include "commands/stats_query.hpp"
 #include "engine/aggregation.hpp"
 #include "engine/kinds/distinct.hpp"
 #include "engine/kinds/foreign_hll.hpp"
+#include "engine/make_query.hpp"
 #include "engine/remembered_question.hpp"
 #include "engine/save.hpp"
 
 namespace weir::engine {
 namespace {
 
+std::string_view kind_name(const SavedSketch& saved) {
+  return !saved.kind                         ? "another system's"
+         : saved.kind == codec::Kind::kTable ? "table"
+                                             : kind_of(*saved.kind).name;
+}
+
 void require_alike(const SavedSketch& first, std::span<const SavedSketch> others) {
-  const SketchKind& kind = kind_of(*first.kind);
+  const auto is_table = [](const SavedSketch& saved) { return saved.kind == codec::Kind::kTable; };
   for (const SavedSketch& other : others) {
-    if (other.kind && kind_of(*other.kind).saved_by == kind.saved_by) continue;
-    throw MismatchError(fmt::format(
-        "cannot merge {} ({}) with {} ({}): the kinds differ", other.name,
-        other.kind ? kind_of(*other.kind).name : "another system's", first.name, kind.name));
+    if (is_table(first) || is_table(other)
+            ? first.kind == other.kind
+            : other.kind && kind_of(*other.kind).saved_by == kind_of(*first.kind).saved_by)
+      continue;
+    throw MismatchError(fmt::format("cannot merge {} ({}) with {} ({}): the kinds differ",
+                                    other.name, kind_name(other), first.name, kind_name(first)));
   }
 }
 
-codec::Bytes combine(Plan& plan, const Request& request, std::span<const SavedSketch> subtracted) {
+SavedSketch combine(Plan& plan, const Request& request, std::span<const SavedSketch> subtracted,
+                    const codec::Entries& entries) {
   const std::vector<SavedSketch>& saved = plan.inputs().saved;
-  const SketchKind& kind = kind_of(*saved[0].kind);
   // An aggregation matches up groups, and precisions that differ.
-  const bool counts_distinct = kind.can(SketchKind::kCountsDistinct);
-  if (resolve_group_by(request, plan.inputs()).any() || counts_distinct) {
-    auto& merged = plan.ask<Aggregation>(
-        request, counts_distinct ? distinct_kind(request, pointers_to(saved)) : kind);
+  const auto aggregate = [&](Query query) {
+    Aggregation& merged = plan.ask<QueryQuestion>(request, std::move(query)).aggregation;
     plan.start();
-    return merged.to_bytes();
-  }
+    merged.flush(true);
+    return merged.to_saved(entries);
+  };
+  if (saved[0].kind == codec::Kind::kTable) return aggregate(table_query(plan, request));
+  const SketchKind& kind = kind_of(*saved[0].kind);
+  const bool counts_distinct = kind.can(SketchKind::kCountsDistinct);
+  const MeasureSpec spec =
+      measure_of(request, counts_distinct ? &distinct_kind(request, pointers_to(saved)) : &kind);
+  if (resolve_group_by(request, plan.inputs()).any() || counts_distinct)
+    return aggregate(query_of(plan, request, {spec}));
+
   const Accumulator::Pointer result =
-      with_file_name(saved[0].name, [&] { return kind.load(saved[0].bytes, request); });
+      with_file_name(saved[0].name, [&] { return kind.load(saved[0].bytes, spec); });
   for (const std::span<const SavedSketch> sketches : {std::span(saved), subtracted}) {
     for (const SavedSketch& each : sketches) result->rescale(each.recipe.weight_decimals);
   }
@@ -45,7 +62,7 @@ codec::Bytes combine(Plan& plan, const Request& request, std::span<const SavedSk
   }
   for (const SavedSketch& each : subtracted)
     with_file_name(each.name, [&] { result->subtract_saved(each.bytes); });
-  return result->to_bytes();
+  return SavedSketch::of("", codec::with_entries(result->to_bytes(), entries));
 }
 
 Report merge(Context& context) {
@@ -69,7 +86,7 @@ Report merge(Context& context) {
   }
   take_saved_zone(context.request, saved);
   const auto can = [&](SketchKind::Ability ability) {
-    return first.kind && kind_of(*first.kind).can(ability);
+    return first.kind && first.kind != codec::Kind::kTable && kind_of(*first.kind).can(ability);
   };
   if (!request.subtract.empty() && (!can(SketchKind::kSubtracts) || first.group_by.any())) {
     throw InvalidArgument(fmt::format(
@@ -93,11 +110,12 @@ Report merge(Context& context) {
   for (const SavedSketch& each : subtracted.saved) all.push_back(&each);
   recall_question(context, all);
 
-  SavedSketch result{.name = request.save.value_or("the result"),
-                     .bytes = with_entries(context, combine(plan, request, subtracted.saved))};
-  read_header(result);
-
-  Report report{.sketch = save_if_asked(context, request, [&] { return result.bytes; })};
+  SavedSketch result;
+  Report report{.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
+                  return result = combine(plan, request, subtracted.saved, entries);
+                })};
+  if (!result.groups) result = SavedSketch::of("", std::move(result.bytes));
+  result.name = request.save.value_or("the result");
   describe(result, request, report.summary);
   return report;
 }

@@ -22,7 +22,9 @@ Report overlap(Context& context) {
     either->merge(b);
     found = DistinctAccumulator::from(a).overlap(b, request.confidence);
   });
-  report.sketch = save_if_asked(context, request, [&] { return either->to_bytes(); });
+  report.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
+    return SavedSketch{.bytes = codec::with_entries(either->to_bytes(), entries)};
+  });
 
   report.summary.set("sketch", kind.flag);
   const auto [flag, size] = DistinctAccumulator::from(*either).size();

@@ -4,11 +4,17 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <mutex>
 #include <set>
 
 #include "commands/commands.hpp"
 #include "commands/profile_quantiles.hpp"
+#include "engine/groups/group_table.hpp"
 #include "engine/keys/key_spec.hpp"
+#include "engine/kinds/heavy_hitters.hpp"
+#include "engine/measures/functions.hpp"
+#include "engine/measures/sketch_functions.hpp"
+#include "engine/measures/sketch_measure.hpp"
 #include "engine/report/estimate_rows.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
@@ -19,186 +25,164 @@ namespace {
 
 constexpr std::uint64_t kDefaultTop = 3;
 
-/// What the first records have settled, by the comparable name of the field.
-using NumberReaders = std::map<std::string, input::NumberReader>;
-
-struct FieldProfile {
-  FieldProfile(const Request& request, const input::NumberReader& numbers)
-      : distinct(codec::Kind::kHyperLogLog,
-                 {.precision = request.precision.value_or(16), .seed = request.seed.value_or(0)}),
-        top(std::max<std::size_t>(1024, 16 * request.limit.value_or(kDefaultTop)), {4096, 2},
-            request.seed.value_or(0), {}),
-        quantiles(numbers) {}
-
-  void merge(const FieldProfile& other) {
-    distinct.merge(other.distinct);
-    top.merge(other.top);
-    quantiles.merge(other.quantiles);
-    label(other.name, other.position);
-  }
-
-  /// The outcome does not depend on the order of the calls, so neither does it on the threads.
-  void label(const std::string& spelling, std::size_t column) {
-    name = std::max(name, spelling);
-    position = std::min(position, column);
-  }
-  [[nodiscard]] std::size_t memory_bytes() const {
-    return distinct.memory_bytes() + top.memory_bytes() + quantiles.memory_bytes();
-  }
-
-  sketch::DistinctState distinct;
-  sketch::HeavyHittersState top;
-  FieldQuantiles quantiles;
-  std::string name;
-  /// The leftmost place that the field has in any input.
-  std::size_t position = std::string::npos;
-  Meter meter;
-};
-
-/// One thread's profiles, by name, since inputs may differ in their fields.
-class TableProfile {
- public:
-  void add(input::Batch& rows, const Request& request, const NumberReaders& readers,
-           MemoryBudget& budget) {
-    KeySpec keys(request, KeyType::kText, request.read.fold_case);
-    input::RowProblems problems;
-    rows_ += rows.size();
-    match_columns(rows, request, readers);
-    for (std::size_t column = 0; column < rows.width(); ++column) {
-      FieldProfile& field = *columns_[column];
-      present_.clear();
-      std::ranges::remove_copy(
-          keys.part(rows.column(column), rows.cleaning(), rows.scratch(), problems),
-          std::back_inserter(present_), std::string_view());
-      field.distinct.add(present_);
-      field.top.add(present_);
-      field.quantiles.add(rows.column(column));
-      field.meter.set(budget, field.memory_bytes(), "the sketches of the fields");
-    }
-  }
-
-  void merge(const TableProfile& other, const Request& request) {
-    rows_ += other.rows_;
-    for (const auto& [name, field] : other.fields_) {
-      fields_.try_emplace(name, request, field.quantiles.reader()).first->second.merge(field);
-    }
-    // Each thread's parser counts only the fields that it has met itself.
-    if (fields_.size() > input::kMaxFields) {
-      throw input::InputError("the records have more than the limit of 65,536 fields");
-    }
-  }
-
-  [[nodiscard]] Report report(const Request& request) const {
-    Report report{
-        .rows = ResultTable::of_estimates({{"field"}}, {{"missing"}, {"top"}, {"quantiles"}}),
-        .quantity = "distinct"};
-    std::vector<const FieldProfile*> ordered;
-    ordered.reserve(fields_.size());
-    for (const auto& [key, field] : fields_) ordered.push_back(&field);
-    std::ranges::stable_sort(ordered, {}, &FieldProfile::position);
-    for (const FieldProfile* entry : ordered) {
-      const FieldProfile& field = *entry;
-      const auto [estimate, lower, upper] = field.distinct.estimate(request.confidence);
-      ResultTable top = ResultTable::of_estimates({{"key"}});
-      for (const auto& [key, count] : field.top.top(request.limit.value_or(kDefaultTop)).rows) {
-        add_count_row(top, view_of(key), count, {});
-      }
-      report.rows.add_row(
-          {field.name, ResultValue::rounded(estimate), ResultValue::rounded(std::floor(lower)),
-           ResultValue::rounded(std::ceil(upper)), rows_ - field.top.total(),
-           report.rows.adopt(std::move(top)), report.rows.adopt(field.quantiles.rows())});
-      field.quantiles.add_notes(field.name, report);
-    }
-    report.summary.set("fields", fields_.size());
-    report.summary.set("confidence", request.confidence, Role::kShare);
-    return report;
-  }
-
- private:
-  /// Letter case tells fields apart only within one input, and a column's number tells twins apart.
-  void match_columns(const input::Batch& rows, const Request& request,
-                     const NumberReaders& readers) {
-    const std::vector<std::string>& names = request.fields.empty() ? rows.names() : request.fields;
-    if (names == names_) return;
-    names_ = names;
-    std::map<std::string, int> alike;
-    for (const std::string& name : names) ++alike[input::comparable(name)];
-    std::set<std::string> seen;
-    columns_.clear();
-    for (std::string name : names) {
-      if (!seen.insert(name).second) name += fmt::format(" ({})", columns_.size() + 1);
-      const std::string folded = input::comparable(name);
-      const auto settled = readers.find(folded);
-      const input::NumberReader numbers = settled != readers.end() && alike[folded] == 1
-                                              ? settled->second
-                                              : input::NumberReader(request.decimal_mark);
-      FieldProfile& field =
-          fields_.try_emplace(alike[folded] > 1 ? name : folded, request, numbers).first->second;
-      field.label(name, columns_.size());
-      columns_.push_back(&field);
-    }
-  }
-
-  std::map<std::string, FieldProfile> fields_;
-  std::int64_t rows_ = 0;
-  /// The columns of the latest batch.
-  std::vector<std::string> names_;
-  std::vector<FieldProfile*> columns_;
-  std::vector<std::string_view> present_;
-};
-
+/// Each field is a group, by name, since inputs may differ in their fields.
 class ProfileQuestion final : public Question {
  public:
   ProfileQuestion(Plan& plan, const Request& request)
       : plan_(plan),
         request_(request),
-        budget_(plan.context.budget),
-        parts_(plan.read_options.threads) {
+        workers_(plan.read_options.threads),
+        table_(layout_, {}, workers_.size(), plan.context.budget) {
     if (!plan.inputs().saved.empty()) {
       throw InvalidArgument(
           fmt::format("{} is a saved sketch: info describes those", plan.inputs().saved[0].name));
     }
     plan.read_options.all_fields |= request.fields.empty();
     plan.read_options.allow_short_rows = true;
+
+    const std::uint64_t seed = request.sizes.seed.value_or(0);
+    const sketch::DistinctState distinct(codec::Kind::kHyperLogLog,
+                                         {request.sizes.precision.value_or(16), seed});
+    const std::size_t capacity =
+        std::max<std::size_t>(1024, 16 * request.limit.value_or(kDefaultTop));
+    const auto keep = [this](Accumulator::Pointer empty) {
+      layout_.add(std::make_unique<SketchMeasure>(std::move(empty), false));
+    };
+    keep(kHyperLogLogKind.load(distinct.to_bytes(), {}));
+    keep(std::make_unique<HitterAccumulator>(
+        sketch::NetHeavyHitters({capacity, {4096, 2}, seed, {}})));
+    keep(kRangeKind.load(FieldQuantiles::empty_sketch().to_bytes(), {}));
+    table_.share_beyond = plan.context.budget.limit() / (2 * workers_.size());
   }
 
   [[nodiscard]] std::vector<std::string> fields() const override { return request_.fields; }
+
   void start() override {
     std::map<std::string, std::vector<std::string>> first;
     plan_.preview(*this, [&](input::Batch& rows) {
-      const std::vector<std::string>& names =
-          request_.fields.empty() ? rows.names() : request_.fields;
       for (std::size_t n = 0; n < rows.width(); ++n) {
         const std::span<const std::string_view> texts = rows.column(n).texts();
-        std::vector<std::string>& cells = first[input::comparable(names[n])];
+        std::vector<std::string>& cells = first[input::comparable(names_of(rows)[n])];
         cells.insert(cells.end(), texts.begin(), texts.end());
       }
     });
     for (const auto& [name, cells] : first)
-      readers_.try_emplace(name, request_.decimal_mark, cells);
-  }
-  void add(std::size_t worker, input::Batch& rows) override {
-    parts_[worker].add(rows, request_, readers_, budget_);
+      readers_.try_emplace(name, request_.values.decimal_mark, cells);
   }
 
-  Report snapshot() override {
-    TableProfile all;
-    for (const TableProfile& part : parts_) all.merge(part, request_);
-    return all.report(request_);
+  void add(std::size_t worker, input::Batch& rows) override {
+    Worker& own = workers_[worker];
+    if (names_of(rows) != own.names) match_columns(names_of(rows), own);
+    records_ += rows.size();
+    KeySpec keys(KeyType::kText, request_.read.fold_case);
+    input::RowProblems problems;
+    std::array<std::uint64_t, input::Batch::kMaxSize> codes;
+    for (std::size_t n = 0; n < rows.width(); ++n) {
+      auto& [group, field] = *own.fields[n];
+      own.present.clear();
+      std::ranges::remove_copy(keys.part(rows.column(n), rows.cleaning(), rows.scratch(), problems),
+                               std::back_inserter(own.present), std::string_view());
+      if (own.present.empty()) continue;
+      kernels::hash_texts(own.present, layout_[kDistinct].key_form().seed, codes.data());
+      table_.add(worker, group, layout_[kDistinct], {.codes = {codes.data(), own.present.size()}});
+      table_.add(worker, group, layout_[kTop], {.texts = own.present});
+      const Records numbers{.codes = field.quantiles.read(rows.column(n), codes.data())};
+      if (numbers.size() != 0) table_.add(worker, group, layout_[kValues], numbers);
+    }
   }
+
+  Report snapshot() override { return finish(); }
 
   Report finish() override {
-    for (TableProfile& part : std::span(parts_).subspan(1))
-      parts_[0].merge(std::exchange(part, {}), request_);
-    return parts_[0].report(request_);
+    table_.flush();
+    Report report{
+        .rows = ResultTable::of_estimates({{"field"}}, {{"missing"}, {"top"}, {"quantiles"}}),
+        .quantity = "distinct"};
+    std::vector<const Fields::value_type*> ordered;
+    ordered.reserve(fields_.size());
+    for (const auto& entry : fields_) ordered.push_back(&entry);
+    std::ranges::stable_sort(ordered, {}, [](const auto* entry) { return entry->second.position; });
+    for (const auto* entry : ordered) add_row(entry->second, table_.row_of(entry->first), report);
+    report.summary.set("fields", fields_.size());
+    report.summary.set("confidence", request_.confidence, Role::kShare);
+    return report;
   }
 
  private:
+  enum MeasureNumber : std::uint8_t { kDistinct, kTop, kValues };
+  struct Field {
+    explicit Field(input::NumberReader numbers) : quantiles(std::move(numbers)) {}
+
+    FieldQuantiles quantiles;
+    /// Its greatest spelling and its leftmost place in any input, which no order of reading
+    /// changes.
+    std::string name;
+    std::size_t position = std::string::npos;
+  };
+  using Fields = std::map<std::string, Field>;
+  struct alignas(64) Worker {
+    /// The columns of its latest batch.
+    std::vector<std::string> names;
+    std::vector<Fields::value_type*> fields;
+    std::vector<std::string_view> present;
+  };
+
+  [[nodiscard]] const std::vector<std::string>& names_of(const input::Batch& rows) const {
+    return request_.fields.empty() ? rows.names() : request_.fields;
+  }
+
+  /// Letter case tells fields apart only within one input, and a column's number tells twins apart.
+  void match_columns(const std::vector<std::string>& names, Worker& own) {
+    std::map<std::string, int> alike;
+    for (const std::string& name : names) ++alike[input::comparable(name)];
+    std::set<std::string> seen;
+    own.names = names;
+    own.fields.clear();
+    const std::scoped_lock lock(matching_);
+    for (std::string name : names) {
+      if (!seen.insert(name).second) name += fmt::format(" ({})", own.fields.size() + 1);
+      const std::string folded = input::comparable(name);
+      const auto settled = readers_.find(folded);
+      const input::NumberReader numbers = settled != readers_.end() && alike[folded] == 1
+                                              ? settled->second
+                                              : input::NumberReader(request_.values.decimal_mark);
+      auto& entry = *fields_.try_emplace(alike[folded] > 1 ? name : folded, numbers).first;
+      entry.second.name = std::max(entry.second.name, name);
+      entry.second.position = std::min(entry.second.position, own.fields.size());
+      own.fields.push_back(&entry);
+    }
+    // Each thread's parser counts only the fields that it has met itself.
+    if (fields_.size() > input::kMaxFields)
+      throw input::InputError("the records have more than the limit of 65,536 fields");
+  }
+
+  void add_row(const Field& field, const Row& row, Report& report) const {
+    const Cell distinct = distinct_of(layout_[kDistinct], row, {.confidence = request_.confidence});
+    ResultTable top = ResultTable::of_estimates({{"key"}});
+    const std::int64_t present =
+        SketchMeasure::from(layout_[kTop]).with_sketch(row, [&](const Accumulator& sketch) {
+          const sketch::NetHeavyHitters& counter = HitterAccumulator::of(sketch);
+          for (const auto& [key, count] : counter.top(request_.limit.value_or(kDefaultTop)).rows)
+            add_count_row(top, view_of(key), count, {});
+          return counter.total();
+        });
+    with_quantiles(layout_[kValues], row, [&](const Quantiles& values) {
+      report.rows.add_row({field.name, distinct.estimate, distinct.lower, distinct.upper,
+                           records_ - present, report.rows.adopt(std::move(top)),
+                           report.rows.adopt(field.quantiles.rows(values, field.name, report))});
+    });
+  }
+
   Plan& plan_;
   const Request& request_;
-  MemoryBudget& budget_;
-  NumberReaders readers_;
-  std::vector<TableProfile> parts_;
+  /// What the first records have settled, by the comparable name of the field.
+  std::map<std::string, input::NumberReader> readers_;
+  std::mutex matching_;
+  Fields fields_;
+  std::atomic<std::int64_t> records_ = 0;
+  std::vector<Worker> workers_;
+  Layout layout_;
+  GroupTable table_;
 };
 
 }  // namespace

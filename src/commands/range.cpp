@@ -5,6 +5,7 @@
 
 #include "commands/commands.hpp"
 #include "engine/kinds/range.hpp"
+#include "engine/make_query.hpp"
 #include "engine/sketch_question.hpp"
 
 namespace weir::engine {
@@ -14,7 +15,7 @@ namespace {
 std::optional<Domain> implied_domain(const Request& request) {
   if (request.cidr) return Domain::kAddress;
   const std::vector<std::string> ends{request.from.value_or(""), request.to.value_or("")};
-  const Domain domain = ValueReader(parser_for(request)).guess(ends);
+  const Domain domain = ValueReader(request.values.parser()).guess(ends);
   if (domain == Domain::kAddress || domain == Domain::kTime) return domain;
   return std::nullopt;
 }
@@ -52,39 +53,47 @@ bool is_reversed(const Ends& ends) {
                                               : number_of(ends.to) < number_of(ends.from);
 }
 
-class RangeQuestion final : public SketchQuestion {
+class RangeQuestion final : public NumberQuestion {
  public:
   RangeQuestion(Plan& plan, const Request& request)
-      : SketchQuestion(plan, request, kRangeKind, {},
-                       {.domain = implied_domain(request), .epsilon = request.epsilon}) {}
+      : NumberQuestion(plan, request,
+                       measure_of(request, &kRangeKind, {.domain = implied_domain(request)})) {}
 
   void start() override {
-    SketchQuestion::start();
+    NumberQuestion::start();
     if (request_.from || request_.to || request_.cidr)
-      ends_ = ends_of(request_, ValueReader(readers().keys[0]), prototype().key_form().domain);
+      ends_ = ends_of(request_, ValueReader(aggregation.readers().keys[0]),
+                      prototype().key_form().domain);
   }
 
  private:
-  [[nodiscard]] Count weigh(const RangeSketch& sketch) const {
-    return ends_ ? sketch.sum(ends_->from, ends_->to)
-                 : Count{sketch.total(), sketch.total(), sketch.total()};
+  [[nodiscard]] Cell cell_of(const Row& row, input::Arena& /*scratch*/) const override {
+    return SketchMeasure::from(aggregation.measure())
+        .with_sketch(row, [this](const Accumulator& accumulator) {
+          const RangeSketch& sketch = range_sketch_of(accumulator);
+          const auto [estimate, lower, upper] =
+              ends_ ? sketch.sum(ends_->from, ends_->to)
+                    : Count{sketch.total(), sketch.total(), sketch.total()};
+          return Cell{weight_value(sketch, estimate),
+                      weight_value(sketch, lower),
+                      weight_value(sketch, upper),
+                      static_cast<double>(estimate),
+                      {},
+                      traits_of(sketch, has_saved_input_)};
+        });
   }
 
-  void add_rows(const Accumulator& accumulator, Report& report) override {
-    const RangeSketch& sketch = range_sketch_of(accumulator);
-    const auto [estimate, lower, upper] = weigh(sketch);
-    report.rows.add_row(
-        {weight_value(sketch, estimate), weight_value(sketch, lower), weight_value(sketch, upper)});
-    describe_accuracy(sketch, !group_by_.any(), !plan_.inputs().saved.empty(), report);
-    if (sketch.options().domain == Domain::kDecimal && 100.0 * (upper - lower) > upper) {
+  void describe(const Cell& cell, Report& report) override {
+    if (!group_by_.any()) {
+      const RangeSketch& whole = range_sketch_of(aggregation.whole());
+      report.summary.set("total", weight_value(whole, whole.total()));
+    }
+    const RangeSketch::Options& options = range_sketch_of(prototype()).options();
+    describe_accuracy(options, cell.traits, report);
+    if (options.domain == Domain::kDecimal &&
+        100 * (cell.upper.number() - cell.lower.number()) > cell.upper.number())
       report.note(
           "rounding blurs the ends of this range: raise --digits, or use --type int for integers");
-    }
-  }
-
-  [[nodiscard]] bool limits_groups() const override { return true; }
-  [[nodiscard]] double rank(const GroupState& state) const override {
-    return weigh(range_sketch_of(*state.sketch)).estimate;
   }
 
   void summarise(Report& report) override {
@@ -95,6 +104,7 @@ class RangeQuestion final : public SketchQuestion {
 
   /// With none, which serves to save a sketch, the answer is the total.
   std::optional<Ends> ends_;
+  bool has_saved_input_ = !plan_.inputs().saved.empty();
 };
 
 void ask_range(Plan& plan, const Request& request) {

@@ -89,7 +89,8 @@ Request request_for(const std::string& question, const Request& whole) try {
   if (!words.empty() && words[0] == "weir") words.erase(words.begin());
   const Command& command = find_command(words.empty() ? "" : words[0]);
   if (command.ask == nullptr || &command == &kProfileCommand || &command == &kGraphCommand) {
-    throw InvalidArgument("a report takes distinct, top, count, quantiles, range and cohorts");
+    throw InvalidArgument(
+        "a report takes distinct, top, count, stats, quantiles, range and cohorts");
   }
   Request request = whole;
   request.command = command.name;
@@ -121,6 +122,7 @@ input::Stats input_of(std::span<const Report> reports) {
   input::Stats stats = reports[0].input;
   for (const Report& report : reports) {
     stats.malformed = std::max(stats.malformed, report.input.malformed);
+    stats.bad_cells = std::max(stats.bad_cells, report.input.bad_cells);
     stats.missing = std::min(stats.missing, report.input.missing);
     stats.filtered = std::min(stats.filtered, report.input.filtered);
     stats.has_filter &= report.input.has_filter;
@@ -174,9 +176,7 @@ Report run_report(Plan& plan) {
   for (const ReportPart& part : parts) {
     std::vector<SavedSketch> sketches;
     for (const SavedReport& each : saved) {
-      SavedSketch& sketch =
-          sketches.emplace_back(SavedSketch{each.name, each.find(part.question)->sketch});
-      with_file_name(each.name, [&] { read_header(sketch); });
+      sketches.push_back(SavedSketch::of(each.name, each.find(part.question)->sketch));
     }
     Request& own = requests.emplace_back(request_for(part.question, request));
     take_saved_zone(own, sketches);
@@ -187,10 +187,10 @@ Report run_report(Plan& plan) {
     return gather(parts, std::move(reports), is_given);
   };
   Report whole = combine(plan.run(combine));
-  whole.sketch = save_if_asked(context, request, [&] {
+  whole.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
     for (std::size_t n = 0; n < parts.size(); ++n)
       parts[n].sketch = std::move(whole.parts[n].sketch);
-    return write_report_file(parts);
+    return SavedSketch{.bytes = codec::with_entries(write_report_file(parts), entries)};
   });
   return whole;
 }

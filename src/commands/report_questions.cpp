@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <fmt/ranges.h>
 #include <algorithm>
 #include <set>
 
 #include "engine/arguments.hpp"
+#include "engine/expr/condition.hpp"
 #include "engine/keys/field_readers.hpp"
 #include "input/text/csv_quoting.hpp"
 
@@ -30,6 +32,16 @@ class UsualQuestions {
     ask_over_time("Visitors over time", "distinct -f " + word(client));
     const std::string page = call("url_path", path);
     add("Pages", "top -f " + page);
+    const Field size = first_of({"bytes", "sc-bytes", "body_bytes_sent", "size"});
+    const Field latency = first_of({"request_time", "rt", "time-taken", "target_processing_time",
+                                    "%D", "%T", "latency", "duration", "response_time", "ms"});
+    std::string measures = fmt::format(
+        "count as requests, count where {} >= 500 as errors, errors / requests as error_rate, "
+        "distinct({}) as clients",
+        operand(status), operand(client));
+    if (const Field value = has_numbers(latency) ? latency : size; has_numbers(value))
+      measures += fmt::format(", p99({})", operand(value));
+    add("Endpoints", fmt::format("stats --by {} -m {} -n 10", page, shell_quoted(measures)));
     ask("Clients", "top -f {}", client);
     if (has_addresses(client)) add("Networks", "top -f " + call("network", client, ", 24"));
     if (const Field referer = first_of({"referer", "referrer", "cs(Referer)", "http_referer"}))
@@ -40,11 +52,10 @@ class UsualQuestions {
         fmt::format("top -f {} --where {}", page, shell_quoted(status->name + " >= 400")));
     add("Clients with the most different paths",
         fmt::format("top -f {} --distinct {} --capacity 65536", word(client), word(path)));
-    ask_quantiles("Size", first_of({"bytes", "sc-bytes", "body_bytes_sent", "size"}));
+    ask_quantiles("Size", size);
     ask("Agents", "top -f {}",
         first_of({"agent", "user_agent", "cs(User-Agent)", "http_user_agent"}));
-    ask_quantiles("Latency", first_of({"request_time", "rt", "time-taken", "target_processing_time",
-                                       "%D", "%T", "latency", "duration", "response_time", "ms"}));
+    ask_quantiles("Latency", latency);
     return true;
   }
 
@@ -72,16 +83,33 @@ class UsualQuestions {
 
   void ask_of_table(std::span<const input::Outline::Field> fields) {
     ask_over_time("Records over time", "count");
+    Field category = nullptr;
+    std::vector<std::string> measures{"count"};
     for (const input::Outline::Field& field : fields) {
       if (!parts.empty() && field.name == time_field()) continue;
       ask(field.name, "distinct -f {}", &field);
       // A few different numbers, such as years or codes, say more as a list.
       constexpr std::size_t kFew = 20;
-      const bool is_measure =
-          has_numbers(&field) && std::set(field.cells.begin(), field.cells.end()).size() > kFew;
+      const std::size_t different = std::set(field.cells.begin(), field.cells.end()).size();
+      const bool is_measure = has_numbers(&field) && different > kFew;
+      // A field whose every value is new, and whole, is more likely a record's number.
+      const bool is_number_of_record =
+          different == field.cells.size() &&
+          std::ranges::all_of(field.cells, [](const std::string& cell) {
+            return std::ranges::all_of(cell, input::is_digit);
+          });
+      if (is_measure && !is_number_of_record && measures.size() < 4)
+        measures.push_back(fmt::format("mean({0}), p99({0})", operand(&field)));
+      if (category == nullptr && !is_measure && different > 1 &&
+          8 * different <= field.cells.size())
+        category = &field;
       ask(field.name, is_measure ? "quantiles -f {} -q 0,0.5,0.9,0.99,1" : "top -f {} -n 5",
           &field);
     }
+    if (category != nullptr && measures.size() > 1)
+      add("By " + category->name,
+          fmt::format("stats --by {} -m {} -n 10", word(category),
+                      shell_quoted(fmt::format("{}", fmt::join(measures, ", ")))));
   }
 
   std::vector<ReportPart> parts;
@@ -102,7 +130,7 @@ class UsualQuestions {
   void ask_over_time(std::string title, const std::string& question) {
     const std::optional<std::string> time = time_field();
     const Field field = time ? outline_.find(*time) : nullptr;
-    input::TimeReader reader = parser_for(request_).time_reader;
+    input::TimeReader reader = request_.values.parser().time_reader;
     if (field != nullptr) reader.settle(field->cells);
     if (request_.time || (time && (field == nullptr ||
                                    mostly(field, [&](auto& cell) { return reader.read(cell); }))))
@@ -120,14 +148,22 @@ class UsualQuestions {
   }
 
   /// Twins, and names that are not there to be typed, go by number.
-  [[nodiscard]] std::string word(Field field) const {
+  [[nodiscard]] std::string name_of(Field field) const {
     const bool is_unique =
         std::ranges::count(outline_.fields, field->name, &input::Outline::Field::name) == 1;
-    std::string cell;
-    input::write_cell(field->name, cell);
-    return is_unique && !field->name.empty() ? shell_quoted(cell)
+    return is_unique && !field->name.empty() ? field->name
                                              : std::to_string(field - outline_.fields.data() + 1);
   }
+
+  /// As the value of a flag.
+  [[nodiscard]] std::string word(Field field) const {
+    std::string cell;
+    input::write_cell(name_of(field), cell);
+    return shell_quoted(cell);
+  }
+
+  /// In a measure or a condition.
+  [[nodiscard]] std::string operand(Field field) const { return condition_word(name_of(field)); }
 
   static std::string call(std::string_view function, Field field, std::string_view more = "") {
     return shell_quoted(fmt::format("{}({}{})", function, field->name, more));
@@ -149,7 +185,7 @@ class UsualQuestions {
   static bool has_addresses(Field field) { return mostly(field, input::read_address); }
   [[nodiscard]] bool has_numbers(Field field) const {
     if (field == nullptr) return false;
-    const input::NumberReader reader(request_.decimal_mark, field->cells);
+    const input::NumberReader reader(request_.values.decimal_mark, field->cells);
     return mostly(field, [&](auto& cell) { return reader.real(cell); });
   }
 

@@ -9,9 +9,11 @@
 #include "commands/top_values.hpp"
 #include "engine/kinds/heavy_hitters.hpp"
 #include "engine/kinds/sample.hpp"
+#include "engine/make_query.hpp"
 #include "engine/report/estimate_rows.hpp"
 #include "engine/sketch_question.hpp"
 #include "input/text/errors.hpp"
+#include "input/values/decimal.hpp"
 
 namespace weir::engine {
 namespace {
@@ -26,16 +28,24 @@ Ranking list_keys(const NetHeavyHitters& counter, const Request& request) {
   return ranking;
 }
 
+std::size_t capacity_for(const Request& request) {
+  using sketch::HeavyHittersState;
+  return request.share ? HeavyHittersState::capacity_for_share(*request.share)
+                       : HeavyHittersState::capacity_for_top(request.limit.value_or(kDefaultLimit));
+}
+
 class TopQuestion final : public SketchQuestion {
  public:
   TopQuestion(Plan& plan, const Request& request)
-      : SketchQuestion(plan, request, kHeavyHittersKind, {{"key"}}) {
+      : SketchQuestion(plan, request,
+                       measure_of(request, &kHeavyHittersKind, {.capacity = capacity_for(request)}),
+                       {{"key"}}) {
     if (request.exact) require_second_pass(plan, request, group_by_);
-    if (request.capacity &&
-        request.limit.value_or(request.share ? 1 : kDefaultLimit) > *request.capacity / 2) {
+    if (request.sizes.capacity &&
+        request.limit.value_or(request.share ? 1 : kDefaultLimit) > *request.sizes.capacity / 2) {
       throw InvalidArgument(
           fmt::format("--capacity {} is too small: it must be at least twice -n {}",
-                      *request.capacity, request.limit.value_or(kDefaultLimit)));
+                      *request.sizes.capacity, request.limit.value_or(kDefaultLimit)));
     }
   }
 
@@ -102,13 +112,17 @@ class TopQuestion final : public SketchQuestion {
 
     std::vector<std::vector<std::int64_t>> counts(plan_.read_options.threads);
     const bool is_complete = plan_.rescan(*this, [&](std::size_t worker, input::Batch& batch) {
-      const Records records = records_of(worker, batch);
+      const Records records = aggregation.records_of(worker, batch);
       std::vector<std::int64_t>& own = counts[worker];
       own.resize(rows.size());
+      // This thread may not have met the weight with the most decimals.
+      const auto unit = static_cast<std::int64_t>(
+          input::numerals::kPowersOfTen[std::max(recipe().weight_decimals - records.decimals, 0)]);
       const auto count = [&](sketch::Hashes hashes, Weights weights, std::size_t /*first*/) {
         for (std::size_t n = 0; n < hashes.size(); ++n) {
           const auto found = row_of.find(hashes[n]);
-          if (found != row_of.end()) own[found->second] += weights.empty() ? 1 : weights[n];
+          if (found != row_of.end())
+            own[found->second] += weights.empty() ? unit : weights[n] * unit;
         }
       };
       sketch::Batch(records.keys(), records.weights).for_each_block(seed, count);

@@ -6,6 +6,7 @@
 
 #include "commands/second_pass.hpp"
 #include "engine/kinds/sample.hpp"
+#include "engine/make_query.hpp"
 #include "engine/report/estimate_rows.hpp"
 #include "engine/sketch_question.hpp"
 
@@ -15,7 +16,8 @@ namespace {
 class TopDistinctQuestion final : public SketchQuestion {
  public:
   TopDistinctQuestion(Plan& plan, const Request& request)
-      : SketchQuestion(plan, request, kSampleKind, {{"key"}}, {.default_capacity = 1 << 18}) {
+      : SketchQuestion(plan, request, measure_of(request, &kSampleKind, {.capacity = 1 << 18}),
+                       {{"key"}}) {
     if (request.exact) require_second_pass(plan, request, group_by_);
     if (request.share || request.weight || request.prefixes)
       throw InvalidArgument(
@@ -69,7 +71,7 @@ class TopDistinctQuestion final : public SketchQuestion {
     Meter meter;
     std::mutex mutex;
     const bool is_complete = plan_.rescan(*this, [&](std::size_t worker, input::Batch& batch) {
-      const Records records = records_of(worker, batch);
+      const Records records = aggregation.records_of(worker, batch);
       std::vector<std::pair<std::uint64_t, double*>> found;
       for (std::size_t n = 0; n < records.size(); ++n) {
         if (const auto count = counts.find(records.texts[n]); count != counts.end())

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "engine/kinds/range.hpp"
+#include "engine/make_query.hpp"
 #include "engine/sketch_question.hpp"
 
 namespace weir::engine {
@@ -18,13 +19,13 @@ double range_epsilon(double key_epsilon) {
   return std::min(RangeSketch::Options().epsilon, 20 * key_epsilon);
 }
 
-SketchHints hints_of(const Request& request) {
-  SketchHints hints;
-  if (request.prefixes) hints.domain = Domain::kAddress;
-  if (request.epsilon) hints.epsilon = range_epsilon(*request.epsilon);
+MeasureSpec values_measure(const Request& request) {
+  MeasureSpec spec = measure_of(request, &kRangeKind);
+  if (request.prefixes) spec.defaults.domain = Domain::kAddress;
+  if (request.sizes.epsilon) spec.sizes.epsilon = range_epsilon(*request.sizes.epsilon);
   // A tenth of the share, down to where the sketch could pass 400 MB.
-  if (request.share) hints.default_epsilon = range_epsilon(std::max(*request.share / 10, 5e-5));
-  return hints;
+  if (request.share) spec.defaults.epsilon = range_epsilon(std::max(*request.share / 10, 5e-5));
+  return spec;
 }
 
 std::string key_of(Domain domain, const RangeSketch::Value& value) {
@@ -69,7 +70,7 @@ void add_prefixes(const Request& request, const RangeSketch& sketch, Report& rep
 class TopValuesQuestion final : public SketchQuestion {
  public:
   TopValuesQuestion(Plan& plan, const Request& request)
-      : SketchQuestion(plan, request, kRangeKind, {{"key"}}, hints_of(request)) {}
+      : SketchQuestion(plan, request, values_measure(request), {{"key"}}) {}
 
   void start() override {
     SketchQuestion::start();
@@ -80,10 +81,11 @@ class TopValuesQuestion final : public SketchQuestion {
   }
 
  private:
-  void add_rows(const Accumulator& sketch, Report& report) override {
-    (request_.prefixes ? add_prefixes : add_values)(request_, range_sketch_of(sketch), report);
-    describe_accuracy(range_sketch_of(sketch), !group_by_.any(), !plan_.inputs().saved.empty(),
-                      report);
+  void add_rows(const Accumulator& accumulator, Report& report) override {
+    const RangeSketch& sketch = range_sketch_of(accumulator);
+    (request_.prefixes ? add_prefixes : add_values)(request_, sketch, report);
+    if (!group_by_.any()) report.summary.set("total", weight_value(sketch, sketch.total()));
+    describe_accuracy(sketch.options(), traits_of(sketch, !plan_.inputs().saved.empty()), report);
   }
 
   void summarise(Report& report) override {
@@ -99,11 +101,11 @@ bool top_needs_ranges(const Request& request, const Inputs& inputs) {
   if (request.prefixes) return true;
   if (!inputs.saved.empty()) return inputs.saved.front().kind == codec::Kind::kRangeSketch;
   return request.weight && (request.type == KeyType::kInt || request.type == KeyType::kIp) &&
-         request.fields.size() <= 1 && !request.exact && !request.capacity;
+         request.fields.size() <= 1 && !request.exact && !request.sizes.capacity;
 }
 
 void ask_top_values(Plan& plan, const Request& request) {
-  if (request.exact || request.capacity) {
+  if (request.exact || request.sizes.capacity) {
     throw InvalidArgument(
         "--exact and --capacity go neither with --prefixes nor with a range sketch");
   }

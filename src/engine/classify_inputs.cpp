@@ -2,9 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "engine/groups/grouped_file.hpp"
 #include "engine/kinds/foreign_hll.hpp"
 #include "engine/save.hpp"
+#include "input/io/byte_stream.hpp"
+#include "input/io/spool.hpp"
 #include "input/text/errors.hpp"
 
 namespace weir::engine {
@@ -25,11 +26,32 @@ bool is_own_sketch(const Request& request, const input::Source& source) {
   return alike + 1 >= start.size() || source.name().ends_with(".weir");
 }
 
-SavedSketch read_saved(input::Source& source, MemoryBudget& budget) {
+codec::Bytes read_whole(input::Source& source, MemoryBudget& budget) {
   const std::optional<std::string> content = source.read_all(budget.left());
   if (!content) budget.refuse(source.name());
   budget.charge(std::ssize(*content), source.name());
-  return {.name = source.name(), .bytes = {content->begin(), content->end()}};
+  return {content->begin(), content->end()};
+}
+
+/// A large file of groups stays open, to be read a block at a time.
+SavedSketch read_saved(input::Source& source, Context& context) {
+  constexpr std::size_t kMostOpen = 500;
+  const bool is_small = source.size() && *source.size() <= 2 * codec::GroupRun::kBlockBytes;
+  if (is_small || !codec::GroupedFile::starts(codec::as_bytes(source.head())) ||
+      ++context.open_files > kMostOpen)
+    return SavedSketch::of(source.name(), read_whole(source, context.budget));
+  std::shared_ptr<input::RawBytes> bytes = source.open();
+  if (!bytes->size()) bytes = input::spool(*bytes, source.name(), context.control);
+  // The source owns the bytes of one that is in memory.
+  const base::StoredBytes file{
+      *bytes->size(),
+      [source, bytes](std::uint64_t offset, std::size_t size, codec::Bytes& buffer) {
+        buffer.resize(size);
+        bytes->read_at(offset, {reinterpret_cast<char*>(buffer.data()), size});
+        return codec::ByteView(buffer);
+      }};
+  return SavedSketch::of(
+      source.name(), with_file_name(source.name(), [&] { return codec::GroupedFile::open(file); }));
 }
 
 /// A named pipe that could not be waited for has been taken for data.
@@ -42,19 +64,9 @@ void refuse_late_sketch(const Context& context, const std::string& name, std::st
 
 }  // namespace
 
-void read_header(SavedSketch& saved) {
-  codec::Envelope envelope = codec::unseal(saved.bytes);
-  saved.is_partial = envelope.entries.partial;
-  saved.question.assign(envelope.entries.question.begin(), envelope.entries.question.end());
-  if (envelope.kind == codec::Kind::kGrouped) {
-    const GroupedReader file(saved.bytes);
-    saved.group_by = file.group_by();
-    saved.prototype.assign(file.prototype().begin(), file.prototype().end());
-    envelope = codec::unseal(saved.prototype);
-  }
-  saved.kind = envelope.kind;
-  saved.seed = envelope.seed;
-  saved.recipe = envelope.recipe;
+void take_saved_zone(Request& request, std::span<const SavedSketch> saved) {
+  if (!request.has("tz") && !saved.empty() && saved[0].group_by.every)
+    request.values.zone = saved[0].group_by.every->zone;
 }
 
 Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
@@ -70,18 +82,20 @@ Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
       context.has_data = true;
       data.push_back(std::move(source));
     } else if (is_own_sketch(request, source)) {
-      saved.push_back(read_saved(source, context.budget));
-      with_file_name(source.name(), [&] { read_header(saved.back()); });
-      if (saved.back().kind == codec::Kind::kReport && request.command != "report" &&
-          request.command != "merge" && request.command != "info") {
-        throw FormatError(
-            FormatError::Code::kWrongKind,
-            fmt::format("{} is a saved report: give it to weir report", source.name()));
+      saved.push_back(read_saved(source, context));
+      for (const auto& [kind, command] :
+           {std::pair(codec::Kind::kReport, "report"), {codec::Kind::kTable, "stats"}}) {
+        if (saved.back().kind != kind || request.command == command || request.command == "merge" ||
+            request.command == "info")
+          continue;
+        throw FormatError(FormatError::Code::kWrongKind,
+                          fmt::format("{} is a saved {}: give it to weir {}", source.name(),
+                                      codec::name_of(kind), command));
       }
       if (saved.back().is_partial) context.partial_inputs.push_back(source.name());
       refuse_stale_copy(context, each);
     } else if (source.table() == nullptr && is_foreign_sketch(request, source)) {
-      saved.push_back(read_saved(source, context.budget));
+      saved.push_back({source.name(), read_whole(source, context.budget)});
       refuse_stale_copy(context, each);
     } else {
       refuse_to_overwrite(request, each);

@@ -12,9 +12,6 @@
 
 namespace weir::engine {
 
-/// Fills in what the bytes of one of weir's own sketches say of it.
-void read_header(SavedSketch& saved);
-
 struct Inputs {
   Inputs() = default;
   /// Standard input if there are none.
@@ -29,9 +26,5 @@ Inputs saved_only(Context& context, std::span<const input::InputSpec> given);
 
 /// Without --tz, a run is in the zone of its saved periods.
 void take_saved_zone(Request& request, std::span<const SavedSketch> saved);
-
-/// From the flags and the saved inputs; throws if they disagree. Saved periods may be joined into
-/// longer ones.
-GroupBy resolve_group_by(const Request& request, const Inputs& inputs);
 
 }  // namespace weir::engine

@@ -27,16 +27,18 @@ constexpr Text kTypes = "text|number|int|ip|time";
 constexpr Text kOutputs = "table|tsv|csv|json|html";
 
 constexpr Text kAll =
-    "distinct top count quantiles range diff cohorts join overlap profile report graph merge info";
+    "distinct top count stats quantiles range diff cohorts join overlap profile report graph merge "
+    "info";
 constexpr Text kReaders =
-    "distinct top count quantiles range diff cohorts join overlap profile report graph";
+    "distinct top count stats quantiles range diff cohorts join overlap profile report graph";
 constexpr Text kFielded =
     "distinct top count quantiles range diff cohorts join overlap profile graph";
 constexpr Text kKeyed = "distinct top count quantiles range diff cohorts join overlap";
 constexpr Text kTextual = "distinct top count diff join overlap";
 constexpr Text kWeighted = "top count quantiles range diff join";
-constexpr Text kGrouped = "distinct top count quantiles range";
-constexpr Text kPeriodic = "distinct top count quantiles range cohorts";
+constexpr Text kSummed = "top count stats quantiles range diff join";
+constexpr Text kGrouped = "distinct top count stats quantiles range";
+constexpr Text kPeriodic = "distinct top count stats quantiles range cohorts";
 
 constexpr Text kQuestion = "Question";
 constexpr Text kAccuracy = "Accuracy";
@@ -63,9 +65,22 @@ const std::string kSketches = choices_of(kSketchKinds, &SketchKind::flag);
 
 // clang-format off
 const std::array kFlags{
-  Flag{"limit", 'n', "N", kQuestion, "distinct top count range diff profile",
-       "How many keys to list (10; in profile, 3). In distinct, count and range, how many groups (all)",
+  Flag{"limit", 'n', "N", kQuestion, "distinct top count stats range diff profile",
+       "How many keys to list (10; in profile, 3). In distinct, count and range, how many groups; in stats, "
+       "how many of each period (all)",
        [](Request& r, Text t) { r.limit = parse_integer(t, 1, kMaxKeys / 2); }},
+  Flag{"measure", 'm', "MEASURE,...", kQuestion, "stats",
+       "The columns, such as 'count, distinct(ip), p99(ms) as slow'; repeat it for more (count)",
+       [](Request& r, Text t) { r.measures.emplace_back(t); }, true},
+  Flag{"having", 0, "CONDITION", kQuestion, "stats",
+       "Keep the rows whose measures pass, such as 'count >= 100'; repeat it for more",
+       [](Request& r, Text t) { parse_condition(t), r.having.emplace_back(t); }, true},
+  Flag{"sort", 0, "MEASURE", kQuestion, "stats", "Order the groups by this measure, the largest first (the first one)",
+       [](Request& r, Text t) { r.sort = name(t); }},
+  Flag{"ascending", 0, "", kQuestion, "stats", "List the smallest first",
+       [](Request& r, Text) { r.ascending = true; }},
+  Flag{"rest", 0, "", kQuestion, "stats", "Add a row for all the groups that are not listed, merged",
+       [](Request& r, Text) { r.rest = true; }},
   Flag{"share", 0, "SHARE", kQuestion, "top", "List the keys with at least this share, such as 1%",
        [](Request& r, Text t) { r.share = fraction(t, t == "1" || t == "100%"); }},
   Flag{"alert", 0, "", kQuestion, "top",
@@ -108,15 +123,15 @@ const std::array kFlags{
   Flag{"accept-partial", 0, "", kQuestion, "merge",
        "Take sketches that an interrupted run saved as complete, and clear their mark",
        [](Request& r, Text) { r.accept_partial = true; }},
-  Flag{"precision", 0, "P", kAccuracy, "distinct overlap profile graph",
-       "Use 2^P registers, 4 to 22 (16, for 0.41% standard error; in graph, up to 10)",
+  Flag{"precision", 0, "P", kAccuracy, "distinct stats overlap profile graph",
+       "Use 2^P registers, 4 to 22 (16, for 0.41% standard error; in stats 14; in graph, up to 10)",
        [](Request& r, Text t) {
-         r.precision = parse_integer(t, DistinctState::kMinPrecision, DistinctState::kMaxPrecision);
+         r.sizes.precision = parse_integer(t, DistinctState::kMinPrecision, DistinctState::kMaxPrecision);
        }},
-  Flag{"error", 0, "SHARE", kAccuracy, "distinct overlap",
+  Flag{"error", 0, "SHARE", kAccuracy, "distinct stats overlap",
        "Choose the precision for this standard error, such as 0.5%",
-       [](Request& r, Text t) { r.error = fraction(t); }},
-  Flag{"confidence", 0, "SHARE", kAccuracy, "distinct top cohorts overlap join profile graph",
+       [](Request& r, Text t) { r.sizes.error = fraction(t); }},
+  Flag{"confidence", 0, "SHARE", kAccuracy, "distinct top stats cohorts overlap join profile graph",
        "The probability that the bounds hold (95%)",
        [](Request& r, Text t) { r.confidence = fraction(t); }},
   Flag{"sketch", 0, kSketches, kAccuracy, "distinct overlap merge info",
@@ -125,34 +140,34 @@ const std::array kFlags{
        [](Request& r, Text t) { r.sketch = chosen(t, kSketches); }},
   Flag{"register-bits", 0, "N", kAccuracy, "distinct overlap",
        "Bits of a register for --sketch datasketches (4, 6 or 8) or postgres (1 to 7)",
-       [](Request& r, Text t) { r.register_bits = parse_integer(t, 1, 8); }},
+       [](Request& r, Text t) { r.sizes.register_bits = parse_integer(t, 1, 8); }},
   Flag{"int-bits", 0, "16|32|64", kAccuracy, "distinct overlap",
        "With --sketch postgres --type int, hash as smallint, integer or bigint (64)",
-       [](Request& r, Text t) { r.int_bits = 16 << choice(t, "16|32|64"); }},
-  Flag{"capacity", 0, "N", kAccuracy, "top diff cohorts distinct overlap",
+       [](Request& r, Text t) { r.sizes.int_bits = 16 << choice(t, "16|32|64"); }},
+  Flag{"capacity", 0, "N", kAccuracy, "top stats diff cohorts distinct overlap",
        "Keys to hold; more give tighter bounds (4096, or more for a long list; in diff or a sample 65536, for "
-       "top --distinct 262144, for cohorts 16384)",
-       [](Request& r, Text t) { r.capacity = parse_integer(t, 2, kMaxKeys); }},
-  Flag{"digits", 0, "N", kAccuracy, "quantiles range",
-       "Significant digits kept of decimals once they are too many to hold (5)",
-       [](Request& r, Text t) { r.digits = parse_integer(t, 1, 12); }},
-  Flag{"epsilon", 0, "SHARE", kAccuracy, kWeighted,
+       "top --distinct 262144, for cohorts 16384, in stats 1024)",
+       [](Request& r, Text t) { r.sizes.capacity = parse_integer(t, 2, kMaxKeys); }},
+  Flag{"digits", 0, "N", kAccuracy, "stats quantiles range",
+       "Significant digits kept of decimals once they are too many to hold (5; in stats 3)",
+       [](Request& r, Text t) { r.sizes.digits = parse_integer(t, 1, 12); }},
+  Flag{"epsilon", 0, "SHARE", kAccuracy, kSummed,
        "The error allowed, as a share of the total weight (0.0001; for values, 0.01)",
-       [](Request& r, Text t) { r.epsilon = fraction(t); }},
-  Flag{"delta", 0, "SHARE", kAccuracy, kWeighted,
+       [](Request& r, Text t) { r.sizes.epsilon = fraction(t); }},
+  Flag{"delta", 0, "SHARE", kAccuracy, kSummed,
        "The probability of a larger error than --epsilon (0.01; in top, 0.2)",
-       [](Request& r, Text t) { r.delta = fraction(t); }},
+       [](Request& r, Text t) { r.sizes.delta = fraction(t); }},
   Flag{"width", 0, "N", kAccuracy, "count join", "Counters in a row, instead of --epsilon",
-       [](Request& r, Text t) { r.width = parse_integer(t, 1, GridShape::kMaxWidth); }},
+       [](Request& r, Text t) { r.sizes.width = parse_integer(t, 1, GridShape::kMaxWidth); }},
   Flag{"depth", 0, "N", kAccuracy, "count join", "Rows of counters, instead of --delta",
-       [](Request& r, Text t) { r.depth = parse_integer(t, 1, GridShape::kMaxDepth); }},
+       [](Request& r, Text t) { r.sizes.depth = parse_integer(t, 1, GridShape::kMaxDepth); }},
   Flag{"conservative", 0, "", kAccuracy, "count",
        "Closer estimates, at the price of deletes, subtraction and joins",
-       [](Request& r, Text) { r.conservative = true; }},
+       [](Request& r, Text) { r.sizes.conservative = true; }},
   Flag{"signed", 0, "", kAccuracy, "count join", "Counts may end below zero; bounds are wider",
-       [](Request& r, Text) { r.signed_counts = true; }},
+       [](Request& r, Text) { r.sizes.signed_counts = true; }},
   Flag{"seed", 0, "N", kAccuracy, kReaders, "Of the hash; only sketches with one seed merge (0)",
-       [](Request& r, Text t) { r.seed = parse_integer(t, 0, std::numeric_limits<std::uint64_t>::max()); }},
+       [](Request& r, Text t) { r.sizes.seed = parse_integer(t, 0, std::numeric_limits<std::uint64_t>::max()); }},
 
   Flag{"field", 'f', "FIELD,...", kKeys, kFielded,
        "The key: a name, a dotted JSON path, a number from 1 (-1 is the last), or a derived field such as "
@@ -162,7 +177,7 @@ const std::array kFlags{
        [](Request& r, Text t) { append_fields(t, r.fields_b); }, true},
   Flag{"type", 0, kTypes, kKeys, kKeyed, "Read keys as this, so that 4.0 and 004 are the number 4",
        [](Request& r, Text t) { r.type = static_cast<KeyType>(choice(t, kTypes)); }},
-  Flag{"ignore-case", 'i', "", kKeys, "distinct top count diff cohorts join overlap profile graph",
+  Flag{"ignore-case", 'i', "", kKeys, "distinct top count stats diff cohorts join overlap profile graph",
        "Fold the case of keys, but not of --by groups",
        [](Request& r, Text) { r.read.fold_case = true; }},
   Flag{"pairs", 0, "", kKeys, kTextual, "Keys are the pairs of items in each basket",
@@ -171,7 +186,7 @@ const std::array kFlags{
        [](Request& r, Text t) { r.read.with = name(t); }},
   Flag{"weight", 0, "FIELD", kKeys, kWeighted, "Sum this field instead of counting records",
        [](Request& r, Text t) { r.weight = name(t); }},
-  Flag{"decimals", 0, "N", kKeys, kWeighted,
+  Flag{"decimals", 0, "N", kKeys, kSummed,
        "Round weights to N decimals (as many as they have; 6 for the noise of floats)",
        [](Request& r, Text t) { r.decimals = parse_integer(t, 0, codec::kMaxWeightDecimals); }},
 
@@ -185,7 +200,7 @@ const std::array kFlags{
        [](Request& r, Text t) { r.until = name(t); }},
   Flag{"tz", 0, "ZONE", kFilter, kReaders,
        "The zone of periods and of times without an offset, such as Europe/Berlin or +05:30 (UTC)",
-       [](Request& r, Text t) { r.zone = input::TimeZone::named(t); }},
+       [](Request& r, Text t) { r.values.zone = input::TimeZone::named(t); }},
 
   Flag{"format", 0, kFormats, kInput, kReaders, "How to read data (found from name and content)",
        [](Request& r, Text t) { r.read.format = input::kFormats[choice(t, kFormats)]; }},
@@ -211,12 +226,12 @@ const std::array kFlags{
        [](Request& r, Text) { r.read.raw = true; }},
   Flag{"decimal-mark", 0, ".|,", kInput, kReaders,
        "The decimal mark; the other one then separates thousands (found from content)",
-       [](Request& r, Text t) { r.decimal_mark = chosen(t, ".|,")[0]; }},
+       [](Request& r, Text t) { r.values.decimal_mark = chosen(t, ".|,")[0]; }},
   Flag{"date-format", 0, "FORMAT", kInput, kReaders,
        "The form of times, as for strptime, such as '%d/%m/%Y %H:%M'",
-       [](Request& r, Text t) { r.date_format = name(t); }},
+       [](Request& r, Text t) { r.values.date_format = name(t); }},
   Flag{"year", 0, "YEAR", kInput, kReaders, "The year of times that have none, such as syslog's",
-       [](Request& r, Text t) { r.year = parse_integer(t, 1000, 9999); }},
+       [](Request& r, Text t) { r.values.year = parse_integer(t, 1000, 9999); }},
   Flag{"strict", 0, "", kInput, kReaders, "Fail at a malformed record, a ragged row or a rounded weight",
        [](Request& r, Text) { r.read.strict = true; }},
 
@@ -225,7 +240,7 @@ const std::array kFlags{
   Flag{"time", 0, "FIELD", kGroups, kReaders,
        "The field with each record's time; date,time joins two (one named time, timestamp or the like)",
        [](Request& r, Text t) { r.time = name(t); }},
-  Flag{"every", 0, "PERIOD", kGroups, "distinct top count quantiles range cohorts report",
+  Flag{"every", 0, "PERIOD", kGroups, "distinct top count stats quantiles range cohorts report",
        "Answer for each period: 30s, 5m, 1h, 1d, 1w, 1mo, 1y, or auto for one that suits the data",
        [](Request& r, Text t) { r.every = (r.chooses_period = t == "auto") ? std::nullopt : std::optional(period(t)); }},
   Flag{"window", 0, "PERIOD", kGroups, kGrouped,
@@ -235,21 +250,21 @@ const std::array kFlags{
        "Answer only for the newest period or window, and forget the others unless they are to be saved",
        [](Request& r, Text) { r.latest = true; }},
 
-  Flag{"save", 0, "FILE", kRunning, "distinct top count quantiles range cohorts overlap report merge",
+  Flag{"save", 0, "FILE", kRunning, "distinct top count stats quantiles range cohorts overlap report merge",
        "Keep the sketch, to be an input later",
        [](Request& r, Text t) { r.save = name(t); }},
   Flag{"remember", 0, "", kRunning, kPeriodic,
        "Keep the question in the saved file, so that later runs need none of its flags",
        [](Request& r, Text) { r.remember = true; }},
-  Flag{"force", 0, "", kRunning, "distinct top count quantiles range cohorts report merge",
+  Flag{"force", 0, "", kRunning, "distinct top count stats quantiles range cohorts report merge",
        "Go on although the flags differ from a remembered question, or a saved file would lose a part",
        [](Request& r, Text) { r.force = true; }},
-  Flag{"live", 0, "", kRunning, "distinct top count quantiles range profile report",
+  Flag{"live", 0, "", kRunning, "distinct top count stats quantiles range profile report",
        "Show the answer as records arrive, until Ctrl-C",
        [](Request& r, Text) { r.read.live = true; }},
   Flag{"threads", 'j', "N", kRunning, kReaders, "Threads to use (all cores)",
        [](Request& r, Text t) { r.read.threads = parse_integer(t, 1, 1024); }},
-  Flag{"memory", 0, "SIZE", kRunning, kAll, "The limit for all sketches, groups and graphs (2G)",
+  Flag{"memory", 0, "SIZE", kRunning, kAll, "The most memory to use; groups beyond it go to temporary files (2G)",
        [](Request& r, Text t) { r.memory = bytes(t); }},
   Flag{"output", 0, kOutputs, kRunning, kAll, "table on a terminal, tsv in a pipe",
        [](Request& r, Text t) { r.output = chosen(t, kOutputs); }},
@@ -265,7 +280,7 @@ Flag::Memory Flag::memory() const {
     return std::ranges::count(names, name) != 0;
   };
   if (is({"window", "latest", "field-b", "strict"})) return Memory::kNone;
-  if (is({"ignore-case", "decimals"})) return Memory::kDefault;
+  if (is({"ignore-case", "decimals", "measure"})) return Memory::kDefault;
   if (section == kKeys || section == kGroups || is({"raw", "distinct", "where", "tz"}))
     return Memory::kBinding;
   return section == kInput ? Memory::kDefault : Memory::kNone;

@@ -1,4 +1,5 @@
 #include "engine/input_pair.hpp"
+#include "engine/make_query.hpp"
 #include "engine/remembered_question.hpp"
 
 namespace weir::engine {
@@ -31,15 +32,20 @@ InputPair::InputPair(Context& context)
   if (!request_b_.fields_b.empty()) request_b_.fields = request_b_.fields_b;
 }
 
-input::Stats InputPair::compare(const SketchKind& kind, SketchHints hints,
+input::Stats InputPair::compare(const SketchKind& kind, const Sizes& defaults,
                                 const Comparison& comparison) {
-  hints.compared = saved_;
-  auto& a = a_.ask<Aggregation>(request_a_, kind, hints);
-  auto& b = b_.ask<Aggregation>(request_b_, kind, hints);
+  const auto ask = [&](Plan& plan, const Request& request) -> Aggregation& {
+    const MeasureSpec spec = measure_of(request, &kind, defaults);
+    return plan.ask<QueryQuestion>(request, query_of(plan, request, {spec}, saved_), saved_)
+        .aggregation;
+  };
+  Aggregation& a = ask(a_, request_a_);
+  Aggregation& b = ask(b_, request_b_);
   a_.start();
   b_.start();
   try {
-    comparison(a.prototype(), b.prototype());
+    comparison(SketchMeasure::from(a.measure()).prototype(),
+               SketchMeasure::from(b.measure()).prototype());
     input::Stats stats = a_.run()[0].input;
     stats.add(b_.run()[0].input);
     comparison(a.whole(), b.whole());

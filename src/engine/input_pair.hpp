@@ -18,7 +18,7 @@ class InputPair {
 
   /// Reads both sides and compares their sketches. It compares the empty ones first, so that sides
   /// that do not go together are refused before either is read. Returns what was read.
-  input::Stats compare(const SketchKind& kind, SketchHints hints, const Comparison& comparison);
+  input::Stats compare(const SketchKind& kind, const Sizes& defaults, const Comparison& comparison);
 
  private:
   const Request& request_a_;

@@ -37,7 +37,7 @@ std::string Plan::time_field(const Request& request, std::string_view flag) {
   if (!time)
     throw InvalidArgument(fmt::format("{} needs --time, to name the field with the time", flag));
   if (input::joined_parts(*time).size() > 1) read_options.joined_fields.push_back(*time);
-  if (request.date_format.empty()) read_options.time_field = *time;
+  if (request.values.date_format.empty()) read_options.time_field = *time;
   return *time;
 }
 
@@ -47,27 +47,32 @@ Question& Plan::add(std::unique_ptr<Question> question, const Request& request) 
     std::optional<std::string> time;
     if (request.has_time_limits())
       time = time_field(request, request.since ? "--since" : "--until");
-    asked.filter.emplace(request, time, asked.question->fields().size(), read_options);
+    asked.filter.emplace(
+        Filter(request.values, request.where, "--where", time, request.time_limits()),
+        asked.question->fields().size(), read_options);
   }
   return *asked.question;
 }
 
 input::Scanner::Consumer Plan::Asked::consumer(Consume consume) {
-  if (!filter) return {columns, std::move(consume)};
-  return {columns, [this, consume = std::move(consume)](std::size_t worker, input::Batch& rows) {
+  if (!filter) return {columns, std::move(consume), question->spared_fields()};
+  return {columns,
+          [this, consume = std::move(consume)](std::size_t worker, input::Batch& rows) {
             filter->apply(worker, rows);
             if (rows.size() != 0) consume(worker, rows);
-          }};
+          },
+          question->spared_fields()};
 }
 
 std::vector<std::string> Plan::share_fields() {
   std::vector<std::string> fields;
   const auto share = [&](const std::vector<std::string>& wanted,
                          std::vector<std::size_t>& columns) {
-    const auto known = std::ssize(fields);
+    const auto earlier = std::ssize(fields);
     for (const std::string& field : wanted) {
+      // The parts of a joined field, or of a pair, have one name, and are as many different fields.
+      const auto known = field.empty() ? earlier : std::ssize(fields);
       const auto shared = std::find(fields.begin(), fields.begin() + known, field) - fields.begin();
-      // The parts of a joined field have one name, and are as many different fields.
       const bool is_new =
           shared == known || std::ranges::count(read_options.joined_fields, field) != 0;
       columns.push_back(is_new ? fields.size() : shared);

@@ -21,6 +21,8 @@ class Question {
 
   /// The fields that it reads, as Scanner takes them. They are the columns of its batches.
   [[nodiscard]] virtual std::vector<std::string> fields() const = 0;
+  /// How many of the first of them may be malformed in a record that it still wants.
+  [[nodiscard]] virtual std::size_t spared_fields() const { return 0; }
   /// Called once all questions are known, and before any record is read.
   virtual void start() {}
   /// Calls with the same worker never overlap.

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "engine/arguments.hpp"
+#include "engine/expr/filter.hpp"
 #include "engine/flags.hpp"
+#include "engine/request/flag_parsers.hpp"
 #include "input/text/field_names.hpp"
 
 namespace weir::engine {
@@ -66,15 +68,55 @@ std::string as_typed(std::string_view name, std::string_view text) {
   return fmt::format("--{}{}{}", name, text.empty() ? "" : " ", shell_quoted(text));
 }
 
+/// The texts of the conditions that must all hold, each in its one spelling.
+std::vector<std::string> conditions_of(const Given& given) {
+  std::vector<std::string> texts;
+  const std::function<void(const Condition&)> add = [&](const Condition& condition) {
+    if (condition.kind != Condition::Kind::kAll) return texts.push_back(condition_text(condition));
+    std::ranges::for_each(condition.parts, add);
+  };
+  for (const auto& [name, text] : given) {
+    if (name == "where") add(parse_condition(text));
+  }
+  return texts;
+}
+
 /// As "--field a,b", however it was given; empty if it was not.
 std::string setting_of(const Flag& flag, const Given& given) {
   std::optional<std::string> value;
   for (const auto& [name, text] : given) {
-    if (name == flag.name)
-      value = value && flag.repeatable ? *value + (name == "where" ? " and " : ",") + text : text;
+    if (name == flag.name) value = value && flag.repeatable ? *value + ',' + text : text;
   }
   if (value && flag.name == "every" && value != "auto") value = Period::parse(*value)->text();
+  if (value && flag.name == "where") {
+    Condition all;
+    for (const std::string& text : conditions_of(given)) all.parts.push_back(parse_condition(text));
+    value = condition_text(all.parts.size() == 1 ? all.parts[0] : all);
+  }
   return value ? as_typed(flag.name, *value) : "";
+}
+
+/// A condition on the fields of the groups needs no records, so it can choose among saved groups.
+void take_group_filter(const Given& known, Request& request) {
+  std::vector<std::string> by;
+  for (const auto& [name, text] : known) {
+    if (name == "by") values::append_fields(text, by);
+  }
+  const std::vector<std::string> remembered = conditions_of(known);
+  std::vector<std::string> others;
+  for (const std::string& text : conditions_of(request.given)) {
+    const auto is_of_group = [&](const std::string& field) {
+      return input::find_name(by, field).has_value();
+    };
+    const Filter filter(request.values, {text});
+    const bool chooses = std::ranges::count(remembered, text) == 0 &&
+                         std::ranges::all_of(filter.fields(), is_of_group);
+    (chooses ? request.group_filter : others).push_back(text);
+  }
+  if (request.group_filter.empty()) return;
+  request.where.clear();
+  std::erase_if(request.given, [](const auto& flag) { return flag.first == "where"; });
+  for (const std::string& text : others) request.set("where", text);
 }
 
 /// The first rule of `known` that `given` breaks, as two settings. With `is_whole`, by lacking it
@@ -130,20 +172,30 @@ bool recall_question(Context& context, std::span<const SavedSketch* const> saved
     }
   }
   const bool saves = request.save || request.keep_sketch;
+  take_group_filter(known.flags, request);
   if (const auto settings = difference(known.flags, request.given, false, !saves);
       settings && first != nullptr && !request.force) {
-    throw MismatchError(
-        fmt::format("{} was made with {}, and this run has {}: leave that out, or add --force",
-                    first->name, (*settings)[0], (*settings)[1]));
+    const bool needs_records = (*settings)[1].starts_with("--where") && !context.has_data;
+    throw MismatchError(fmt::format(
+        "{} was made with {}, and this run has {}: {}", first->name, (*settings)[0], (*settings)[1],
+        needs_records ? "a saved file has no records to filter, so ask that of the data"
+                      : "leave that out, or add --force"));
   }
+  const Flag& where = *find_flag("where");
+  context.has_filter_in_file =
+      first != nullptr &&
+      (!request.has("where") || setting_of(where, known.flags) == setting_of(where, request.given));
 
+  // A table is of no use without its question.
+  const bool remembers = request.remember || (first == nullptr && request.command == "stats");
   // The file goes on to hold this run's periods, and with --remember its other flags too.
   Given kept = request.given;
-  std::erase_if(kept, [&](const auto& flag) { return !request.remember && flag.first != "every"; });
+  std::erase_if(kept, [&](const auto& flag) { return !remembers && flag.first != "every"; });
   const Request newer{.given = kept};
   std::ranges::copy_if(known.flags, std::inserter(kept, kept.begin()),
                        [&](const auto& flag) { return !newer.has(flag.first); });
-  if (first != nullptr || request.remember)
+  for (const std::string& text : request.group_filter) kept.emplace_back("where", text);
+  if (first != nullptr || remembers)
     context.question = encode_question(first != nullptr ? known.command : request.command, kept);
   if (first != nullptr) take_flags(known.flags, request);
   return first != nullptr;
@@ -155,6 +207,16 @@ void recall_for_comparison(Request& request, std::span<const SavedSketch* const>
   if (first == saved.end() || request.has("field-b") || difference({}, request.given, false, true))
     return;
   take_flags(question_of(**first).flags, request);
+}
+
+std::vector<std::string> remembered_texts(std::span<const SavedSketch> saved,
+                                          std::string_view flag) {
+  std::vector<std::string> texts;
+  if (saved.empty() || saved[0].question.empty()) return texts;
+  for (const auto& [name, text] : question_of(saved[0]).flags) {
+    if (name == flag) texts.push_back(text);
+  }
+  return texts;
 }
 
 std::string question_text(codec::ByteView entry) {

@@ -15,6 +15,9 @@ bool recall_question(Context& context, std::span<const SavedSketch* const> saved
 /// The sides of a comparison may differ, so here the flags serve only a request that has none.
 void recall_for_comparison(Request& request, std::span<const SavedSketch* const> saved);
 
+/// What the first of them remembers for a flag.
+std::vector<std::string> remembered_texts(std::span<const SavedSketch> saved,
+                                          std::string_view flag);
 /// As it would be typed.
 std::string question_text(codec::ByteView entry);
 

@@ -55,34 +55,35 @@ void refuse_stale_copy(const Context& context, const input::InputSpec& saved) {
                   *context.request.save));
 }
 
-codec::Bytes with_entries(const Context& context, codec::Bytes bytes) {
+codec::Bytes save_if_asked(Context& context, const Request& request,
+                           const std::function<SavedSketch(const codec::Entries&)>& to_saved) {
+  if (!request.save && !request.keep_sketch) return {};
   const bool is_partial = context.was_interrupted ||
                           (!context.partial_inputs.empty() && !context.request.accept_partial);
-  if ((!is_partial && context.question.empty()) || !codec::has_magic(bytes)) return bytes;
-  codec::Envelope envelope = codec::unseal(bytes);
-  envelope.entries.partial = is_partial;
-  envelope.entries.question = context.question;
-  return codec::seal(envelope);
-}
-
-codec::Bytes save_if_asked(Context& context, const Request& request,
-                           const std::function<codec::Bytes()>& to_bytes) {
-  if (!request.save && !request.keep_sketch) return {};
-  if (request.is_part) return to_bytes();
-  codec::Bytes bytes = with_entries(context, to_bytes());
+  SavedSketch saved =
+      to_saved(request.is_part ? codec::Entries() : codec::Entries{is_partial, context.question});
+  const auto write = [&](const base::Sink& sink) { saved.write(sink); };
   try {
+    const bool saves = request.save && !request.is_part;
     const std::string old =
-        request.save ? base::write_atomically(*request.save, bytes, context.was_interrupted) : "";
-    if (request.save && context.was_interrupted) {
+        saves ? base::write_atomically(*request.save, write, context.was_interrupted) : "";
+    if (saves && context.was_interrupted) {
       context.notes.push_back(fmt::format(
           "{} lacks the input that was not read, {}{}", *request.save,
-          codec::has_magic(bytes) ? "and is marked partial" : "which its format cannot record",
+          saved.groups || codec::has_magic(saved.bytes) ? "and is marked partial"
+                                                        : "which its format cannot record",
           old.empty() ? "" : "; the file that it replaced is kept as " + old));
     }
   } catch (const base::FileError& failure) {
     context.save_failure = failure;
   }
-  return request.keep_sketch ? std::move(bytes) : codec::Bytes();
+  if (!request.keep_sketch) return {};
+  if (!saved.groups) return std::move(saved.bytes);
+  if (saved.groups->file_size() > context.budget.limit()) context.budget.refuse("the saved groups");
+  codec::Bytes kept;
+  kept.reserve(saved.groups->file_size());
+  write([&](codec::ByteView piece) { kept.insert(kept.end(), piece.begin(), piece.end()); });
+  return kept;
 }
 
 }  // namespace weir::engine

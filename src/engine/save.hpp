@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "base/atomic_file.hpp"
+#include "engine/kinds/saved_sketch.hpp"
 #include "engine/request/context.hpp"
 
 namespace weir::engine {
@@ -16,11 +17,9 @@ void refuse_to_lose(const Request& request, const std::string& saved, std::strin
 /// Throws if a saved input may be a copy of the file of --save from before the wait.
 void refuse_stale_copy(const Context& context, const input::InputSpec& saved);
 
-/// A saved sketch with the run's partial mark and remembered question.
-codec::Bytes with_entries(const Context& context, codec::Bytes bytes);
 /// Does what --save and Request::keep_sketch ask, if either does. Returns the bytes to keep, and
-/// leaves a failure in the context.
+/// leaves a failure in the context. `to_saved` is given the run's partial mark and question.
 codec::Bytes save_if_asked(Context& context, const Request& request,
-                           const std::function<codec::Bytes()>& to_bytes);
+                           const std::function<SavedSketch(const codec::Entries&)>& to_saved);
 
 }  // namespace weir::engine

@@ -1,88 +1,75 @@
 #include "engine/sketch_question.hpp"
 
-#include <algorithm>
-#include <limits>
 #include <set>
 
-#include "engine/groups/sliding_window.hpp"
+#include "engine/groups/answer_sorter.hpp"
+#include "engine/save.hpp"
+#include "input/formats/format.hpp"
 
 namespace weir::engine {
 
-namespace {
-
-/// The oldest of the newest `count` periods that have records.
-std::int64_t oldest_of_newest(std::span<const GroupState* const> states, std::size_t count) {
+AnsweredQuestion::Periods AnsweredQuestion::periods_of(std::size_t count) {
+  Periods periods{.window = request_.window ? request_.window->count_of(*group_by_.every) : 1};
+  if (request_.latest) count = 1;
+  if (!group_by_.every || (count == 0 && !request_.window && !needs_last())) return periods;
   std::set<std::int64_t> newest;
-  for (const GroupState* state : states) {
-    newest.insert(state->period);
-    if (newest.size() > count) newest.erase(newest.begin());
-  }
-  return newest.empty() ? 0 : *newest.begin();
+  std::int64_t oldest = std::numeric_limits<std::int64_t>::max();
+  aggregation.table().for_each_period([&](std::int64_t period) {
+    oldest = std::min(oldest, period);
+    if (!newest.empty() && newest.size() >= count && period < *newest.begin()) return;
+    newest.insert(period);
+    if (newest.size() > std::max<std::size_t>(count, 1)) newest.erase(newest.begin());
+  });
+  if (newest.empty()) return periods;
+  periods.last = *newest.rbegin();
+  if (count != 0) periods.first = *newest.begin();
+  // One record has a row in every window that it lies in. They could be streamed, but not for ever.
+  constexpr std::uint64_t kRowBytes = 4 * sizeof(ResultValue);
+  const std::uint64_t rows =
+      std::min(longest_window(periods), periods.last - std::max(oldest, periods.first) + 1);
+  if (rows > plan_.context.budget.limit() / kRowBytes)
+    plan_.context.budget.refuse(
+        fmt::format("the answer, of {} rows or more with so short an --every,", rows));
+  return periods;
 }
 
-/// `states` have each group's side by side.
-void keep_first_groups(std::vector<const GroupState*>& states, std::size_t count) {
-  for (std::size_t n = 1; n < states.size(); ++n) {
-    if (states[n]->group != states[n - 1]->group && --count == 0) states.resize(n);
-  }
-}
-
-}  // namespace
-
-void SketchQuestion::start() {
-  if (request_.limit && limits_groups() && group_by_.parts == 0)
-    throw InvalidArgument(
-        fmt::format("-n lists the first groups of {}, so it needs --by", request_.command));
-  Aggregation::start();
-}
-
-Report SketchQuestion::snapshot() {
-  settle_groups();
+Report AnsweredQuestion::snapshot() {
+  aggregation.flush(false);
   const auto& screen_rows = plan_.context.control.screen_rows;
-  return answer(whole_ ? whole_->snapshot().get() : nullptr,
-                screen_rows && !request_.is_part ? screen_rows() : 0);
+  return answer(periods_of(screen_rows && !request_.is_part ? screen_rows() : 0));
 }
 
-Report SketchQuestion::finish() {
+Report AnsweredQuestion::finish() {
+  aggregation.flush(true);
   // Saving comes first, so that the reading is not lost if the question has no answer.
-  codec::Bytes kept = save();
-  Report report = answer(whole_ ? &whole() : nullptr, 0);
+  codec::Bytes kept = save_if_asked(plan_.context, request_, [this](const codec::Entries& entries) {
+    return aggregation.to_saved(entries);
+  });
+  aggregation.close_gaps();
+  is_final_ = true;
+  Report report = answer(periods_of(0));
   report.sketch = std::move(kept);
   return report;
 }
 
-Report SketchQuestion::answer(const Accumulator* sketch, std::size_t periods) {
-  std::vector<Heading> labels = labels_;
-  if (group_by_.every) labels.insert(labels.begin(), {"start", Role::kStart});
-  if (group_by_.parts != 0) labels.insert(labels.begin(), {"group"});
-  Report report{.rows = ResultTable::of_estimates(std::move(labels))};
-  if (sketch != nullptr) {
-    add_rows(*sketch, report);
-  } else {
-    States states = groups_->sorted(
-        [this](const GroupState& state) { return group_by_.every ? 0 : rank(state); });
-    const std::int64_t last =
-        states.empty() ? 0 : std::ranges::max(states, {}, &GroupState::period)->period;
-    if (request_.latest) periods = 1;
-    const std::int64_t first = periods != 0 ? oldest_of_newest(states, periods)
-                                            : std::numeric_limits<std::int64_t>::min() / 2;
-    const std::int64_t length = request_.window ? request_.window->count_of(*group_by_.every) : 1;
-    if (periods != 0)
-      std::erase_if(states,
-                    [&](const GroupState* state) { return state->period <= first - length; });
-    if (request_.limit && limits_groups()) keep_first_groups(states, *request_.limit);
-    request_.window ? add_windows(states, first, last, report) : add_groups(states, report);
+void AnsweredQuestion::make_room(Report& report) const {
+  constexpr std::size_t kBlock = 256 << 10;
+  const std::size_t bytes = report.rows.memory_bytes();
+  if (bytes < kBlock) return;
+  const Context& context = plan_.context;
+  const bool must = bytes > std::max(context.budget.spare() / 3, context.budget.limit() / 32);
+  if (is_final_ && !request_.is_part && context.control.on_rows &&
+      context.control.on_rows(report, must)) {
+    report.rows_passed_on += report.rows.size();
+    report.rows.clear();
+  } else if (bytes > context.budget.limit()) {
+    context.budget.refuse("the answer");
   }
-  summarise(report);
-  describe_fields(report);
-  if (request_.alert) report.summary.set("alert", report.rows.size() != 0);
-  if (request_.window) report.summary.set("window", request_.window->text());
-  return report;
 }
 
-void SketchQuestion::label_rows(std::string_view group, std::int64_t period, Report& report) const {
-  const MemoryBudget& budget = plan_.context.budget;
-  if (report.rows.memory_bytes() > budget.limit()) budget.refuse("the answer");
+void AnsweredQuestion::label_rows(std::string_view group, std::int64_t period,
+                                  Report& report) const {
+  make_room(report);
   std::array<ResultValue, 2> labels;
   std::size_t count = 0;
   std::string start;
@@ -91,40 +78,122 @@ void SketchQuestion::label_rows(std::string_view group, std::int64_t period, Rep
   report.rows.lead_with(std::span(labels).first(count));
 }
 
-void SketchQuestion::add_group_rows(const GroupState& state, Report& report) {
-  state.with_sketch(groups_->prototype(),
-                    [&](const Accumulator& sketch) { add_rows(sketch, report); });
+void SketchQuestion::start() {
+  QueryQuestion::start();
+  warn_of_forgotten_flags();
 }
 
-void SketchQuestion::add_groups(const States& states, Report& report) {
-  report.rows.reserve(states.size());
-  constexpr std::size_t kAhead = 12;
-  for (std::size_t n = 0; n < states.size(); ++n) {
-    if (n + 2 * kAhead < states.size()) {
-      __builtin_prefetch(states[n + 2 * kAhead]);
-      __builtin_prefetch(&states[n + 2 * kAhead]->hashes + 1);
-      __builtin_prefetch(states[n + kAhead]->group.data());
-      __builtin_prefetch(states[n + kAhead]->sketch.get());
-    }
-    label_rows(states[n]->group, states[n]->period, report);
-    add_group_rows(*states[n], report);
-  }
+void SketchQuestion::warn_of_forgotten_flags() {
+  const Inputs& inputs = plan_.inputs();
+  const auto has_question = [](const SavedSketch& saved) { return !saved.question.empty(); };
+  if (inputs.saved.empty() || inputs.data.empty() || request_.is_part ||
+      aggregation.query().measures[0].fields.empty() ||
+      std::ranges::any_of(inputs.saved, has_question))
+    return;
+  const auto warn = [&](std::string_view doubt, std::string_view flag) {
+    plan_.context.notes.push_back(
+        fmt::format("{} {}: is {} missing? --remember keeps the flags in the file",
+                    inputs.saved[0].name, doubt, flag));
+  };
+  if (inputs.saved[0].recipe.weight_decimals != 0 && !request_.weight)
+    warn("sums weights with decimals, and each new record adds 1", "--weight");
+  if (!request_.fields.empty() || request_.read.format != nullptr || request_.read.pairs ||
+      request_.read.with || request_.read.live)
+    return;
+
+  std::string lines;
+  plan_.preview(*this, [&](input::Batch& rows) {
+    for (const std::string_view key : rows.column(0).texts())
+      lines.append(key).append(key.empty() ? "" : "\n");
+  });
+  const std::array<std::string, 1> any_field{"1"};
+  const input::Sample sample{lines, inputs.data[0].name(), request_.read, any_field};
+  const auto has_rows = [&](const input::Format* format) {
+    return format->has_fields && format != &input::kFields && format->recognises != nullptr &&
+           format->recognises(sample);
+  };
+  if (!sample.is_blank() && std::ranges::any_of(input::kFormats, has_rows))
+    warn("is being fed whole rows of a table or log", "-f");
 }
 
-void SketchQuestion::add_windows(const States& states, std::int64_t first, std::int64_t last,
+Report SketchQuestion::answer(Periods periods) {
+  std::vector<Heading> labels = labels_;
+  if (group_by_.every) labels.insert(labels.begin(), {"start", Role::kStart});
+  if (group_by_.parts != 0) labels.insert(labels.begin(), {"group"});
+  Report report{.rows = ResultTable::of_estimates(std::move(labels))};
+  add_groups(periods, report);
+  summarise(report);
+  aggregation.describe(report);
+  if (request_.alert) report.summary.set("alert", report.has_rows());
+  if (request_.window) report.summary.set("window", request_.window->text());
+  return report;
+}
+
+void SketchQuestion::add_state(const Row& row, Report& report) {
+  SketchMeasure::from(aggregation.measure()).with_sketch(row, [&](const Accumulator& sketch) {
+    add_rows(sketch, report);
+  });
+}
+
+void SketchQuestion::add_groups(Periods periods, Report& report) {
+  std::string group;
+  std::uint64_t groups = 0;
+  aggregation.table().for_each(
+      request_.window.has_value(), true, [&](std::size_t /*worker*/, GroupRows rows) {
+        if (rows.back()->period <= periods.first - periods.window) return;
+        if (groups == 0 || rows[0]->group() != group) ++groups;
+        group = rows[0]->group();
+        if (most_groups_ && groups > *most_groups_) return;
+        if (request_.window)
+          return add_windows(rows, windows_of(rows, periods.window, periods.first, periods.last),
+                             report);
+        label_rows(group, rows[0]->period, report);
+        add_state(*rows[0], report);
+      });
+}
+
+void SketchQuestion::add_windows(GroupRows rows, std::span<const sketch::Window> windows,
                                  Report& report) {
-  for (auto begin = states.begin(); begin != states.end();) {
-    const std::string_view group = (*begin)->group;
-    const auto end = std::find_if(begin, states.end(),
-                                  [&](const GroupState* state) { return state->group != group; });
-    for_each_window({begin, end}, groups_->prototype(), request_.window->count_of(*group_by_.every),
-                    first, last, plan_.context.budget,
-                    [&](std::int64_t period, const Accumulator& sketch) {
-                      label_rows(group, period, report);
-                      add_rows(sketch, report);
-                    });
-    begin = end;
-  }
+  for_each_window(aggregation.measure(), rows, windows, plan_.context.budget,
+                  [&](const sketch::Window& window, const Row& all) {
+                    for (std::int64_t period = window.first; period <= window.last; ++period) {
+                      label_rows(rows[0]->group(), period, report);
+                      add_state(all, report);
+                    }
+                  });
+}
+
+NumberQuestion::NumberQuestion(Plan& plan, const Request& request, MeasureSpec spec)
+    : SketchQuestion(plan, request, std::move(spec)) {
+  if (request.limit && group_by_.parts == 0)
+    throw InvalidArgument(
+        fmt::format("-n lists the first groups of {}, so it needs --by", request.command));
+  most_groups_ = request.limit;
+}
+
+void NumberQuestion::add_state(const Row& row, Report& report) {
+  input::Arena scratch;
+  const Cell cell = cell_of(row, scratch);
+  report.rows.add_row({cell.estimate, cell.lower, cell.upper});
+  describe(cell, report);
+}
+
+void NumberQuestion::add_groups(Periods periods, Report& report) {
+  if (group_by_.every || group_by_.parts == 0) return SketchQuestion::add_groups(periods, report);
+  GroupTable& table = aggregation.table();
+  AnswerSorter sorter(table.threads(), most_groups_, plan_.context.budget);
+  table.for_each(false, false, [&](std::size_t worker, GroupRows rows) {
+    input::Arena scratch;
+    const Cell cell = cell_of(*rows[0], scratch);
+    const AnswerSorter::Place place(0, cell, false, rows[0]->group());
+    if (sorter.wants(worker, place)) sorter.add(worker, place, {&cell, 1});
+  });
+  sorter.for_each([&](const AnswerSorter::Place& place, std::span<const Cell> cells) {
+    make_room(report);
+    report.rows.add_row({ResultValue::key(place.group, group_by_.parts), cells[0].estimate,
+                         cells[0].lower, cells[0].upper});
+    describe(cells[0], report);
+  });
 }
 
 }  // namespace weir::engine

@@ -33,6 +33,16 @@ std::uint64_t hash_bytes(std::string_view bytes, std::uint64_t seed) noexcept {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
+struct Checksum::State : XXH3_state_t {};
+
+Checksum::Checksum() : state_(new State()) { XXH3_64bits_reset(state_.get()); }
+
+void Checksum::add(std::string_view bytes) {
+  XXH3_64bits_update(state_.get(), bytes.data(), bytes.size());
+}
+
+std::uint64_t Checksum::value() const { return XXH3_64bits_digest(state_.get()); }
+
 std::uint64_t hash_text(std::string_view text, std::uint64_t seed) noexcept {
   const std::optional<Key> integer = plain_integer(text);
   return integer ? integer->hash(seed) : hash_bytes(text, seed);

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -35,6 +36,19 @@ std::optional<Key> plain_integer(std::string_view text) noexcept;
 
 /// XXH3-64, with no look for an integer.
 std::uint64_t hash_bytes(std::string_view bytes, std::uint64_t seed = 0) noexcept;
+
+/// hash_bytes() of bytes that come in pieces.
+class Checksum {
+ public:
+  Checksum();
+  void add(std::string_view bytes);
+  [[nodiscard]] std::uint64_t value() const;
+
+ private:
+  struct State;
+  std::shared_ptr<State> state_;
+};
+
 std::uint64_t hash_text(std::string_view text, std::uint64_t seed) noexcept;
 
 /// Key::hash, for callers that want it inlined.

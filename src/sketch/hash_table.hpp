@@ -51,6 +51,11 @@ class HashTable {
   void reserve(std::uint32_t size) {
     if (capacity_ < 2 * size) resize(2 * size);
   }
+  /// Grows at most once for a batch that may have `more` new hashes, of `most` in all.
+  void expect(std::size_t more, std::size_t most) {
+    const std::size_t all = std::min(size() + more, most);
+    if (8 * all > std::size_t{5} * capacity_) resize(std::min(3 * all, 2 * most));
+  }
   void prefetch(std::uint64_t hash) const {
     __builtin_prefetch(slots_.get() + home_slot(hash, capacity_));
   }

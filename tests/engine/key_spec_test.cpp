@@ -20,7 +20,7 @@ input::Column borrowing(const std::vector<T>& values) {
 /// 0 for a row that has no key.
 Hashes hashes_of(const std::vector<const input::Column*>& parts, KeyType type,
                  bool fold_case = false) {
-  KeySpec spec(Request(), type, fold_case);
+  KeySpec spec(type, fold_case);
   input::RowProblems problems;
   const Records records = spec.keys({parts}, {KeyForm::kHashes, kSeed}, problems);
   Hashes hashes(records.codes.begin(), records.codes.end());

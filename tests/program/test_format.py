@@ -314,3 +314,56 @@ def test_golden_months(weir):
     }
     rows = weir.rows("quantiles", GOLDEN / "grouped_by_month.weir", "-q", 1)
     assert [row["estimate"] for row in rows] == [max(truth[cell]) for cell in sorted(truth)]
+
+
+MEASURES = "count, sum(item), max(item), distinct(item), median(item), top(item) where till = 1"
+
+
+def save_table(weir, orders):
+    rows = [ORDERS[0], *(order.values() for order in orders)]
+    flags = ("--by", "shop", "--every", "1mo", "-m", MEASURES, "--precision", 8)
+    weir.run("stats", *flags, "--save", "t.weir", stdin="".join(",".join(r) + "\n" for r in rows))
+    return weir.read("t.weir")
+
+
+def test_the_golden_table(weir):
+    path = GOLDEN / "table.weir"
+    assert save_table(weir, ORDERS[:SAVED_ORDERS]) == path.read_bytes()
+    content = golden("table").content
+    assert [measure[:3] for measure in content["measures"]] == [
+        ("count", [], ""),
+        ("distinct", ["item"], ""),
+        ("median", ["item"], ""),
+        ("min", ["item"], ""),
+        ("sum", ["item"], ""),
+        ("top", ["item"], "till = 1"),
+    ]
+    truth = items_by(lambda order, time: (order["shop"].encode(), 12 * 56 + time.month - 1))
+    assert list(content["cells"]) == sorted(truth)
+    for cell, (count, distinct, values, extremes, summed, _) in content["cells"].items():
+        items = truth[cell]
+        assert (count, summed) == (items.total(), (items.total(), sum(items.elements())))
+        codes = {page.code_of(float(item), page.DECIMALS): n for item, n in items.items()}
+        assert (values.content["values"], extremes) == (codes, [min(codes), max(codes)])
+        if len(items) > 16:
+            check_registers(distinct, items)
+        else:
+            assert distinct == sorted(map(hash_key, items))
+
+    save_table(weir, ORDERS[SAVED_ORDERS:])
+    whole = weir.rows("stats", path, "t.weir")
+    save_table(weir, ORDERS)
+    assert whole == weir.rows("stats", "t.weir")
+
+
+def test_one_group_of_a_table_needs_only_its_block(weir):
+    names = "name,n\n" + "".join(f"id-{n:09},{n % 1000}\n" for n in range(20_000))
+    table = saved_by(weir, "stats", "--by", "name", "-m", "count, sum(n)", stdin=names)
+    saved = bytearray(weir.read("out.weir"))
+    assert len(table.content["index"]) > 10 and len(saved) <= 30 * 20_000
+    saved[-100] ^= 1
+    weir.write("out.weir", bytes(saved))
+    (row,) = weir.rows("stats", "out.weir", "--where", "name = id-000001234")
+    assert row["measures"]["sum(n)"]["estimate"] == 234
+    weir.refuses("stats", "out.weir", "--where", "name = id-000019999", saying="checksum")
+    weir.refuses("stats", "out.weir", saying=("out.weir", "checksum"))

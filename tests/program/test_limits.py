@@ -79,8 +79,6 @@ def test_items_in_a_basket(weir):
         ("count", "--key", "a", "--width", 10**6, "--depth", 5, "--memory", "10M"),
         ("top", "-n", 300_000, "--memory", "5M"),
         ("distinct", "--precision", 22, "--memory", "1M"),
-        ("distinct", "-f", 1, "--by", 1, "--memory", "2M"),
-        ("top", "-f", 1, "--by", 1, "--memory", "2M"),
     ],
     ids=str,
 )
@@ -88,11 +86,6 @@ def test_the_memory_budget(weir, args):
     result = weir.run(*args, stdin=lines(range(400_000)), status=None, **CAPPED)
     assert result.status in (1, 2) and result.out == ""
     assert "--memory" in result.err
-
-
-def test_loaded_sketches_count_towards_the_budget(weir):
-    weir.run("distinct", "-f", 1, "--by", 1, "--save", "s.weir", stdin=lines(range(200_000)))
-    weir.refuses("distinct", "s.weir", "--memory", "2M", saying="--memory", **CAPPED)
 
 
 def test_a_window_that_would_give_endless_rows(weir):

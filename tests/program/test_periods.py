@@ -183,10 +183,9 @@ def test_latest_is_the_last_window_in_little_memory(weir, command, order):
     times = [MARCH + timedelta(seconds=7 * n) for n in range(30_000)][::order]
     path = weir.write("t.csv", table(times))
     question = (command, path, "-f", "k", "--every", "5s", "--window", "1m")
-    latest = weir.rows(*question, "--latest", "--memory", "2M", "-j", 3)
+    latest = weir.rows(*question, "--latest", "--memory", "2M", "-j", 3, env={"TMPDIR": "none"})
     last = weir.rows(*question, "--since", (max(times) - timedelta(minutes=5)).isoformat())
     assert latest == [row for row in last if row["start"] == last[-1]["start"]]
-    weir.refuses(*question, "--memory", "2M", saying="--memory")
 
 
 def test_latest_forgets_nothing_that_is_saved(weir):

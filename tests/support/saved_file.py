@@ -4,12 +4,13 @@ import math
 import re
 import struct
 from dataclasses import dataclass
+from fractions import Fraction
 
 import xxhash
 
 WORD = 2**64
 HYPERLOGLOG, ULTRALOGLOG, COUNT_MIN, HEAVY_HITTERS, RANGE_SKETCH, GROUPED = range(1, 7)
-DISTINCT_SAMPLE, REPORT = 7, 8
+DISTINCT_SAMPLE, REPORT, TABLE = 7, 8, 9
 PARTIAL, QUESTION, TAKEN, ZONE = 1, 2, 3, 5
 DECIMALS, INTEGERS, UNSIGNED, ADDRESSES, TIMES = range(5)
 
@@ -253,6 +254,52 @@ def read_report(source):
     return {question.decode(): (title.decode(), read(sketch)) for title, question, sketch in parts}
 
 
+def read_state(source, function):
+    if function == "count":
+        return source.varint()
+    if function == "min":
+        return [source.fixed(8) for _ in range(source.varint())]
+    if function == "sum":
+        if not (count := source.varint()):
+            return 0, None
+        decimals, is_long = divmod(source.varint(), 2)
+        number = source.varint() + (source.varint() << 64 if is_long else 0)
+        return count, Fraction(-(number + 1) // 2 if number % 2 else number // 2, 10**decimals)
+    size, form = divmod(source.varint(), 4)
+    if form == 0:
+        return read(source.take(size))
+    return [source.fixed(8) if form == 1 else source.sized() for _ in range(size)]
+
+
+def read_table(source, header):
+    content = source.varints("parts", "seconds", "months")
+    layout = Reader(source.sized())
+
+    def names():
+        return [layout.sized().decode() for _ in range(layout.varint())]
+
+    content["by"] = names()
+    content["types"], content["plain"] = list(layout.take(content["parts"])), layout.varint()
+    content["measures"] = [
+        (layout.sized().decode(), names(), layout.sized().decode(), layout.sized())
+        for _ in range(layout.varint())
+    ]
+    count = source.varint()
+    index = [(source.sized(), source.varint(), source.fixed(8)) for _ in range(source.varint())]
+    assert xxhash.xxh3_64_intdigest(header + source.data[: source.at]) == source.fixed(8)
+    cells = {}
+    for first, size, checksum in index:
+        block = Reader(source.take(size))
+        assert xxhash.xxh3_64_intdigest(block.data) == checksum
+        assert Reader(block.data).sized() == first
+        while block.at < size:
+            cell, states = (block.sized(), block.signed()), Reader(block.sized())
+            cells[cell] = [read_state(states, measure[0]) for measure in content["measures"]]
+            assert states.at == len(states.data)
+    assert len(cells) == count
+    return content | {"index": index, "cells": cells}
+
+
 @dataclass
 class Saved:
     kind: int
@@ -292,6 +339,7 @@ def read(data):
     assert version in (1, 2)
     assert frame.varint() == len(data) - frame.at
     assert int.from_bytes(data[-8:], "little") == xxhash.xxh3_64_intdigest(data[:-8])
+    start = frame.at
     kind, seed, recipe = frame.fixed(1), frame.varint(), tuple(frame.take(3))
     entries = read_entries(frame) if version == 2 else {}
     source = Reader(data[frame.at : -8])
@@ -304,6 +352,7 @@ def read(data):
         GROUPED: read_grouped,
         DISTINCT_SAMPLE: read_sample,
         REPORT: read_report,
+        TABLE: lambda source: read_table(source, data[start : frame.at]),
     }
     content = readers[kind](source)
     assert source.at == len(source.data)

@@ -155,7 +155,7 @@ void Comparison::with_values(const input::Column& column, const Use& use) {
   constexpr std::size_t kRows = input::Batch::kMaxSize;
   if (!numbers_.list.empty()) {
     unread_.clear();
-    std::array<double, kRows> numbers{};
+    std::array<double, kRows> numbers;
     parser_.reals(column, numbers.data(), unread_);
     use(numbers_, [&](std::size_t row) { return numbers[row]; });
   }
@@ -167,7 +167,7 @@ void Comparison::with_values(const input::Column& column, const Use& use) {
   }
   if (!times_.list.empty()) {
     unread_.clear();
-    std::array<std::int64_t, kRows> times{};
+    std::array<std::int64_t, kRows> times;
     parser_.times(column, times.data(), unread_);
     use(times_, [&](std::size_t row) { return times[row]; });
   }
@@ -245,6 +245,16 @@ bool Comparison::may_pass(const input::Column& ends) {
            (is_negated_ ? !typed.covers(value(0), value(1)) : typed.meets(value(0), value(1)));
   });
   return may;
+}
+
+std::vector<std::string> Comparison::only_texts(
+    const std::function<bool(std::string_view)>& has_one_spelling) const {
+  const bool is_list = kind_ == Condition::Kind::kEquals ||
+                       (kind_ == Condition::Kind::kWithin && addresses_.list.empty());
+  if (!is_list || is_negated_ ||
+      (all_spans() != 0 && !std::ranges::all_of(texts_, has_one_spelling)))
+    return {};
+  return {texts_.begin(), texts_.end()};
 }
 
 std::vector<std::string> Comparison::notes() const {

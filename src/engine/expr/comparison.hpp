@@ -3,6 +3,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <optional>
 #include <set>
 #include <vector>
@@ -38,6 +39,9 @@ class Comparison {
                 std::span<Truth> out, input::RowProblems& problems);
   /// False only if no value from the first row of `ends` to the second can pass.
   [[nodiscard]] bool may_pass(const input::Column& ends);
+  /// See Filter::only_values().
+  [[nodiscard]] std::vector<std::string> only_texts(
+      const std::function<bool(std::string_view)>& has_one_spelling) const;
   /// Warnings about how the field is read.
   [[nodiscard]] std::vector<std::string> notes() const;
 
@@ -77,8 +81,9 @@ class Comparison {
   Spans<long double> large_numbers_;
   Spans<std::int64_t> times_;
   Spans<kernels::Uint128> addresses_;
-  input::RowProblems unread_;
-  std::vector<Key> keys_;
+  // Of the column that is being read. A condition may have thousands of comparisons.
+  inline static thread_local input::RowProblems unread_;
+  inline static thread_local std::vector<Key> keys_;
 };
 
 }  // namespace weir::engine

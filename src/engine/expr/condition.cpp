@@ -1,9 +1,11 @@
 #include "engine/expr/condition.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 
 #include "input/text/errors.hpp"
 #include "input/text/field_calls.hpp"
@@ -13,9 +15,37 @@
 namespace weir::engine {
 namespace {
 
+using Kind = Condition::Kind;
+
+struct Operator {
+  std::string_view sign;
+  Kind kind;
+  bool is_negated;
+};
+/// The longest first.
+constexpr auto kOperators = std::to_array<Operator>({{"==", Kind::kEquals, false},
+                                                     {"<>", Kind::kEquals, true},
+                                                     {"!=", Kind::kEquals, true},
+                                                     {"<=", Kind::kAtMost, false},
+                                                     {">=", Kind::kAtLeast, false},
+                                                     {"!~", Kind::kMatches, true},
+                                                     {"=~", Kind::kMatches, false},
+                                                     {"=", Kind::kEquals, false},
+                                                     {"<", Kind::kAtLeast, true},
+                                                     {">", Kind::kAtMost, true},
+                                                     {"~", Kind::kMatches, false}});
+
 class ConditionParser {
  public:
   explicit ConditionParser(std::string_view text) : text_(text) {}
+
+  Condition part_from(std::size_t& at) {
+    at_ = at;
+    value_stops_ = ",";
+    Condition condition = joined(Kind::kAny);
+    at = at_;
+    return condition;
+  }
 
   Condition whole() {
     Condition condition = joined(Kind::kAny);
@@ -27,27 +57,8 @@ class ConditionParser {
   }
 
  private:
-  using Kind = Condition::Kind;
   static constexpr std::string_view kBlanks = " \t\r\n";
   static constexpr std::string_view kSigns = "=!<>~";
-
-  struct Operator {
-    std::string_view sign;
-    Kind kind;
-    bool is_negated;
-  };
-  /// The longest first.
-  static constexpr auto kOperators = std::to_array<Operator>({{"==", Kind::kEquals, false},
-                                                              {"!=", Kind::kEquals, true},
-                                                              {"<>", Kind::kEquals, true},
-                                                              {"<=", Kind::kAtMost, false},
-                                                              {">=", Kind::kAtLeast, false},
-                                                              {"!~", Kind::kMatches, true},
-                                                              {"=~", Kind::kMatches, false},
-                                                              {"=", Kind::kEquals, false},
-                                                              {"<", Kind::kAtLeast, true},
-                                                              {">", Kind::kAtMost, true},
-                                                              {"~", Kind::kMatches, false}});
 
   [[noreturn]] void refuse(std::string_view what) const {
     throw InvalidArgument(fmt::format("{} {}", what, describe_place(text_, at_)));
@@ -66,7 +77,7 @@ class ConditionParser {
   }
 
   bool take_word(std::string_view word) {
-    const std::string_view next = rest().substr(0, rest().find_first_of(" \t\r\n()'\""));
+    const std::string_view next = rest().substr(0, rest().find_first_of(" \t\r\n(),'\""));
     if (next.size() != word.size() || input::comparable(next) != word) return false;
     at_ += word.size();
     return true;
@@ -131,7 +142,7 @@ class ConditionParser {
       refuse("needs one of = != < <= > >= ~ !~ in is, or quotes around a field with spaces,");
     test.kind = found->kind;
     test.is_negated = found->is_negated;
-    test.values.push_back(token("a value", ""));
+    test.values.push_back(token("a value", value_stops_));
     if (test.kind == Kind::kMatches) check_pattern(test.values[0]);
     return test;
   }
@@ -139,7 +150,7 @@ class ConditionParser {
   Condition with_list(Condition test) {
     test.kind = Kind::kWithin;
     if (!take("(")) {
-      test.values.push_back(token("a list in brackets, or a network", ""));
+      test.values.push_back(token("a list in brackets, or a network", value_stops_));
       if (test.values[0].text.find('/') != std::string::npos) return test;
       at_ = test.values[0].place;
       refuse("needs a list in brackets, or a network such as 10.0.0.0/8,");
@@ -161,13 +172,60 @@ class ConditionParser {
   }
 
   std::string_view text_;
+  std::string_view value_stops_;
   std::size_t at_ = 0;
   int depth_ = 0;
 };
 
+std::string written(std::string_view text, bool is_quoted) {
+  if (!is_quoted) return std::string(text);
+  std::string quoted = "'";
+  for (const char byte : text) quoted.append(byte == '\'' ? 2 : 1, byte);
+  return quoted + '\'';
+}
+
+bool is_word(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, [](unsigned char byte) {
+    return std::isalpha(byte) != 0 || byte == '_';
+  });
+}
+
 }  // namespace
 
 Condition parse_condition(std::string_view text) { return ConditionParser(text).whole(); }
+
+Condition parse_condition(std::string_view text, std::size_t& at) {
+  return ConditionParser(text).part_from(at);
+}
+
+std::string condition_word(std::string_view field) {
+  return written(field, !is_word(field) || input::comparable(field) == "not");
+}
+
+std::string condition_text(const Condition& condition) {
+  std::vector<std::string> parts;
+  for (const Condition& part : condition.parts) {
+    const bool is_looser =
+        part.kind <= Kind::kAny && part.kind != condition.kind && condition.kind != Kind::kAny;
+    parts.push_back(is_looser ? '(' + condition_text(part) + ')' : condition_text(part));
+  }
+  if (condition.kind == Kind::kNot) return "not " + parts[0];
+  if (!parts.empty())
+    return fmt::format("{}", fmt::join(parts, condition.kind == Kind::kAll ? " and " : " or "));
+
+  // Quotes make a text of a number, but change nothing of a word.
+  for (const Condition::Literal& value : condition.values)
+    parts.push_back(written(value.text, value.is_quoted && !is_word(value.text)));
+  const std::string field = condition_word(condition.field);
+  const std::string_view negation = condition.is_negated ? " not" : "";
+  if (condition.kind == Kind::kMissing) return fmt::format("{} is{} missing", field, negation);
+  if (condition.kind == Kind::kWithin)
+    return fmt::format("{}{} in ({})", field, negation, fmt::join(parts, ", "));
+  const auto sign = std::find_if(kOperators.rbegin(), kOperators.rend(), [&](const Operator& each) {
+    return each.kind == condition.kind && each.is_negated == condition.is_negated;
+  });
+  return fmt::format("{} {} {}", field, sign->sign, parts[0]);
+}
 
 std::string describe_place(std::string_view text, std::size_t place) {
   if (place >= text.size()) return "at its end";

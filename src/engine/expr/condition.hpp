@@ -40,6 +40,14 @@ struct Condition {
 /// Throws InvalidArgument with the rest of a sentence that starts with the text.
 Condition parse_condition(std::string_view text);
 
+/// The same for one that starts at `at`, among other things with commas between them. Moves `at` to
+/// its end.
+Condition parse_condition(std::string_view text, std::size_t& at);
+/// One text for all ways to write it that differ in blanks, brackets and the kind of quotes.
+std::string condition_text(const Condition& condition);
+/// A field as it is written there, in quotes if it needs them.
+std::string condition_word(std::string_view field);
+
 /// As: at character 8, "> 5".
 std::string describe_place(std::string_view text, std::size_t place);
 

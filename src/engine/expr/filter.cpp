@@ -3,16 +3,21 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <deque>
 
 #include "engine/keys/field_readers.hpp"
-#include "engine/request/time_limits.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/joined_fields.hpp"
 
 namespace weir::engine {
 
-Filter::Filter(const Request& request, const std::optional<std::string>& time) : request_(request) {
-  for (const std::string& text : request.where)
+Filter::Filter(ValueRules values, std::vector<std::string> conditions, std::string source,
+               const std::optional<std::string>& time, TimeLimits limits)
+    : values_(std::move(values)),
+      texts_(std::move(conditions)),
+      source_(std::move(source)),
+      limits_(limits) {
+  for (const std::string& text : texts_)
     find_fields(conditions_.emplace_back(parse_condition(text)));
   if (time) {
     time_ = fields_.size();
@@ -47,23 +52,22 @@ Filter::Node Filter::node_of(const Condition& condition) const {
   for (const Condition& part : condition.parts) node.parts.push_back(node_of(part));
   if (!node.parts.empty()) return node;
   node.column = std::ranges::find(fields_, condition.field) - fields_.begin();
-  node.comparison.emplace(condition, parser_for(request_), first_cells_[node.column]);
+  node.comparison.emplace(condition, values_.parser(), first_cells_[node.column]);
   return node;
 }
 
 void Filter::settle() {
   if (time_) {
-    const TimeLimits limits(request_);
     Node& node =
         root_.parts.emplace_back(Node{.kind = Condition::Kind::kAtLeast, .column = *time_});
-    node.comparison.emplace(limits.since, limits.until, parser_for(request_), first_cells_[*time_]);
+    node.comparison.emplace(limits_.since, limits_.until, values_.parser(), first_cells_[*time_]);
   }
   for (std::size_t n = 0; n < conditions_.size(); ++n) {
     try {
       root_.parts.push_back(node_of(conditions_[n]));
     } catch (const Comparison::WrongLiteral& error) {
-      throw InvalidArgument(fmt::format("--where {} {} {}", request_.where[n], error.why,
-                                        describe_place(request_.where[n], error.place)));
+      throw InvalidArgument(fmt::format("{} {} {} {}", source_, texts_[n], error.why,
+                                        describe_place(texts_[n], error.place)));
     }
   }
   first_cells_.clear();
@@ -92,32 +96,81 @@ void Filter::evaluate(Node& node, Columns columns, std::span<const std::uint8_t>
   }
 }
 
+std::size_t Filter::judge(Columns columns, std::span<const std::uint8_t> wanted,
+                          std::span<Truth> out) {
+  unreadable_.clear();
+  try {
+    evaluate(root_, columns, wanted, out);
+  } catch (const input::Regex::Runaway& error) {
+    throw input::InputError(fmt::format("{}: {}", source_, error.what()));
+  }
+  std::size_t unreadable = 0;
+  for (std::size_t row = 0; unreadable_.any() && row < out.size(); ++row) {
+    if (out[row] != Truth::kUnreadable) unreadable_.forget(row);
+    unreadable += unreadable_.has(row) ? 1 : 0;
+  }
+  return unreadable;
+}
+
 void Filter::apply(Columns columns, input::Batch& rows, std::size_t width) {
   const std::size_t size = rows.size();
   std::array<std::uint8_t, input::Batch::kMaxSize> all;
   std::array<Truth, input::Batch::kMaxSize> truths;
   all.fill(1);
-  unreadable_.clear();
-  try {
-    evaluate(root_, columns, std::span(all).first(size), std::span(truths).first(size));
-  } catch (const input::Regex::Runaway& error) {
-    throw input::InputError(fmt::format("--where: {}", error.what()));
-  }
+  const std::size_t unreadable =
+      judge(columns, std::span(all).first(size), std::span(truths).first(size));
   std::array<std::uint32_t, input::Batch::kMaxSize> kept;
   std::size_t passed = 0;
   for (std::size_t row = 0; row < size; ++row) {
     kept[passed] = row;
     passed += truths[row] == Truth::kTrue ? 1 : 0;
   }
-  std::size_t unreadable = 0;
-  for (std::size_t row = 0; unreadable_.any() && row < size; ++row) {
-    if (truths[row] != Truth::kUnreadable) unreadable_.forget(row);
-    unreadable += unreadable_.has(row) ? 1 : 0;
-  }
   unreadable_.report(rows);
   rows.count_filtered(size - passed - unreadable);
   rows.narrow(width);
   if (passed != size) rows.select({kept.data(), passed});
+}
+
+std::uint64_t Filter::leave_out(Columns columns, input::Batch& rows, input::RowProblems& problems) {
+  const std::size_t size = rows.size();
+  std::array<std::uint8_t, input::Batch::kMaxSize> wanted;
+  std::array<Truth, input::Batch::kMaxSize> truths;
+  for (std::size_t row = 0; row < wanted.size(); ++row) wanted[row] = problems.has(row) ? 0 : 1;
+  judge(columns, std::span(wanted).first(size), std::span(truths).first(size));
+  problems.keep_only(
+      size, [&](std::size_t row) { return (wanted[row] & int{truths[row] == Truth::kTrue}) != 0; });
+  return unreadable_.report_cells(rows).second;
+}
+
+bool Filter::passes(const std::function<void(std::size_t, input::Column&)>& fill) {
+  thread_local std::deque<input::Column> cells;
+  thread_local std::vector<const input::Column*> columns;
+  while (cells.size() < fields_.size()) columns.push_back(&cells.emplace_back());
+  for (std::size_t n = 0; n < fields_.size(); ++n) {
+    cells[n].clear();
+    fill(n, cells[n]);
+  }
+  const std::uint8_t wanted = 1;
+  Truth truth{};
+  judge(columns, {&wanted, 1}, {&truth, 1});
+  return truth == Truth::kTrue;
+}
+
+std::vector<std::string> Filter::only_values(
+    std::size_t n, const std::function<bool(std::string_view)>& has_one_spelling) const {
+  std::vector<const Node*> needed{&root_};
+  while (!needed.empty()) {
+    const Node& node = *needed.back();
+    needed.pop_back();
+    for (const Node& part :
+         node.kind == Condition::Kind::kAll ? std::span(node.parts) : std::span<const Node>())
+      needed.push_back(&part);
+    if (!node.comparison || node.column != n) continue;
+    if (std::vector<std::string> texts = node.comparison->only_texts(has_one_spelling);
+        !texts.empty())
+      return texts;
+  }
+  return {};
 }
 
 bool Filter::may_pass(Node& node, Columns ranges) {

@@ -1,12 +1,13 @@
 // --where, --since and --until, on batches.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "engine/expr/comparison.hpp"
-#include "engine/request/request.hpp"
+#include "engine/request/query.hpp"
 
 namespace weir::engine {
 
@@ -16,19 +17,34 @@ class Filter {
   /// A column for each of fields().
   using Columns = std::span<const input::Column* const>;
 
-  /// `time` is the field for --since and --until.
-  Filter(const Request& request, const std::optional<std::string>& time);
+  /// Records must pass all `conditions`, and with a `time` lie within the limits. Messages say that
+  /// a condition is that of `source`.
+  Filter(ValueRules values, std::vector<std::string> conditions, std::string source = "--where",
+         const std::optional<std::string>& time = {}, TimeLimits limits = {});
 
   /// The time comes last, once for each of its parts.
   [[nodiscard]] const std::vector<std::string>& fields() const { return fields_; }
   /// Shows it some of the first records.
   void look_at(Columns columns);
+  void look_at(std::size_t n, std::vector<std::string> cells) {
+    first_cells_[n] = std::move(cells);
+  }
   /// Ends the looking. Throws InvalidArgument for a literal that does not suit its comparison.
   void settle();
 
   /// Keeps the rows that pass and the first `width` columns. A row is malformed if it cannot be
   /// judged without a cell that is unreadable.
   void apply(Columns columns, input::Batch& rows, std::size_t width);
+  /// For one measure: leaves out, among those that have no problem, the rows that do not pass.
+  /// Returns how many of them could not be judged.
+  std::uint64_t leave_out(Columns columns, input::Batch& rows, input::RowProblems& problems);
+  /// For one record, whose n-th field fill(n, column) gives.
+  bool passes(const std::function<void(std::size_t, input::Column&)>& fill);
+  /// The texts that the n-th field must be one of, if a condition says so. A number or an address
+  /// is a text only if it `has_one_spelling`.
+  [[nodiscard]] std::vector<std::string> only_values(
+      std::size_t n, const std::function<bool(std::string_view)>& has_one_spelling) const;
+
   /// False only if no record can pass. Each column is null, or has a field's least and greatest
   /// value.
   [[nodiscard]] bool may_pass(Columns ranges);
@@ -43,6 +59,8 @@ class Filter {
     std::optional<Comparison> comparison;
   };
 
+  /// Leaves in `unreadable_` only the rows that could not be judged, and returns their number.
+  std::size_t judge(Columns columns, std::span<const std::uint8_t> wanted, std::span<Truth> out);
   void find_fields(const Condition& condition);
   [[nodiscard]] Node node_of(const Condition& condition) const;
   const input::Column& column_at(Columns columns, std::size_t n);
@@ -51,7 +69,10 @@ class Filter {
   bool may_pass(Node& node, Columns ranges);
   void add_notes(const Node& node, std::vector<std::string>& notes) const;
 
-  const Request& request_;
+  ValueRules values_;
+  std::vector<std::string> texts_;
+  std::string source_;
+  TimeLimits limits_;
   std::vector<Condition> conditions_;
   std::vector<std::string> fields_;
   std::optional<std::size_t> time_;

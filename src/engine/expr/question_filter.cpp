@@ -5,9 +5,8 @@
 
 namespace weir::engine {
 
-QuestionFilter::QuestionFilter(const Request& request, const std::optional<std::string>& time,
-                               std::size_t width, const input::ReadOptions& options)
-    : model_(request, time),
+QuestionFilter::QuestionFilter(Filter filter, std::size_t width, const input::ReadOptions& options)
+    : model_(std::move(filter)),
       joined_(options.joined_fields),
       width_(width),
       has_all_fields_(options.all_fields),

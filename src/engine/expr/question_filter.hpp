@@ -6,6 +6,7 @@
 
 #include "engine/expr/filter.hpp"
 #include "input/columns/derived_field.hpp"
+#include "input/io/read_options.hpp"
 
 namespace weir::engine {
 
@@ -13,8 +14,7 @@ class QuestionFilter {
  public:
   /// The question has `width` columns, which those of the filter follow; or it reads all fields,
   /// and the filter's are found among them.
-  QuestionFilter(const Request& request, const std::optional<std::string>& time, std::size_t width,
-                 const input::ReadOptions& options);
+  QuestionFilter(Filter filter, std::size_t width, const input::ReadOptions& options);
 
   /// Those that are to be read for it.
   [[nodiscard]] std::vector<std::string> fields() const {

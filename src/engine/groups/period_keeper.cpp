@@ -10,10 +10,13 @@ constexpr std::size_t kMostPeriods = 200;
 
 }  // namespace
 
-PeriodKeeper::PeriodKeeper(const Request& request, Period& every, std::size_t threads)
-    : every_(every), chooses_period_(request.chooses_period), met_(threads) {
-  if (request.latest && !request.save && !request.keep_sketch)
-    kept_ = request.window ? request.window->count_of(every) : 1;
+PeriodKeeper::PeriodKeeper(const Query& query, Period& every, GroupTable& table)
+    : every_(every),
+      table_(table),
+      chooses_period_(query.chooses_period),
+      kept_(query.kept_periods),
+      met_(table.threads()) {
+  if (kept_ != 0) table.for_each_period([this](std::int64_t period) { notice(period); });
 }
 
 void PeriodKeeper::notice(std::int64_t period) {
@@ -22,38 +25,40 @@ void PeriodKeeper::notice(std::int64_t period) {
   }
 }
 
-bool PeriodKeeper::admit(std::size_t worker, RecordBuilder& builder, Records& records) {
-  if (kept_ != 0) {
-    notice(std::ranges::max(records.periods));
-    builder.drop_before(newest_ - kept_ + 1, records);
-    return newest_ - tidied_at_ > std::max<std::int64_t>(kept_, 64);
+bool PeriodKeeper::admit(std::size_t worker, std::span<const std::int64_t> periods,
+                         input::RowProblems& problems) {
+  if (kept_ == 0 && !chooses_period_) return false;
+  std::optional<std::int64_t> latest;
+  for (std::size_t row = 0; row < periods.size(); ++row) {
+    if (latest == periods[row] || problems.has(row)) continue;
+    latest = periods[row];
+    kept_ != 0 ? notice(*latest) : (void)met_[worker].insert(*latest);
   }
-  if (!chooses_period_) return false;
-  builder.lengthen_periods(every_, records);
-  for (std::size_t n = 0; n < records.size(); ++n) {
-    if (n == 0 || records.periods[n] != records.periods[n - 1])
-      met_[worker].insert(records.periods[n]);
+  if (kept_ == 0) return met_[worker].size() > kMostPeriods;
+  const std::int64_t oldest = newest_ - kept_ + 1;
+  for (std::size_t row = 0; row < periods.size(); ++row) {
+    if (periods[row] < oldest) problems.leave_out(row);
   }
-  return met_[worker].size() > kMostPeriods;
+  return newest_ - tidied_at_ > std::max<std::int64_t>(kept_, 64);
 }
 
-void PeriodKeeper::tidy(GroupTable& groups) {
-  if (chooses_period_) lengthen(groups, true);
-  if (kept_ == 0 || std::exchange(tidied_at_, newest_) == newest_) return;
-  groups.regroup([first = newest_ - kept_ + 1](std::int64_t period) {
-    return period >= first ? std::optional(period) : std::nullopt;
-  });
+void PeriodKeeper::tidy() {
+  if (chooses_period_) lengthen(true);
+  if (kept_ != 0 && std::exchange(tidied_at_, newest_) != newest_)
+    table_.regroup(every_, newest_ - kept_ + 1);
 }
 
-void PeriodKeeper::close_gaps(GroupTable& groups) {
-  if (chooses_period_) lengthen(groups, false);
+void PeriodKeeper::close_gaps() {
+  if (chooses_period_) lengthen(false);
 }
 
 /// The outcome is the shortest length with few enough periods, whatever the order of the records.
-void PeriodKeeper::lengthen(GroupTable& groups, bool allows_gaps) {
-  groups.flush();
+void PeriodKeeper::lengthen(bool allows_gaps) {
+  table_.flush();
+  std::set<std::int64_t> periods;
+  table_.for_each_period([&](std::int64_t period) { periods.insert(period); });
   std::set<std::int64_t> starts;
-  for (const GroupState* state : groups.sorted()) starts.insert(every_.start(state->period));
+  for (const std::int64_t period : periods) starts.insert(every_.start(period));
   const Period old = every_;
   for (const char* length : {"10s", "1m", "10m", "1h", "1d", "1mo", "1y", "10y", "100y"}) {
     Period longer = *Period::parse(length);
@@ -70,9 +75,8 @@ void PeriodKeeper::lengthen(GroupTable& groups, bool allows_gaps) {
       starts.insert(longer.start(longer.index(start)));
   }
   if (every_ == old) return;
-  groups.regroup([&](std::int64_t period) { return every_.index(old.start(period)); });
-  groups.flush();
-  for (auto& periods : met_) periods.clear();
+  table_.regroup(every_, std::numeric_limits<std::int64_t>::min());
+  for (auto& met : met_) met.clear();
 }
 
 }  // namespace weir::engine

@@ -2,36 +2,33 @@
 #pragma once
 
 #include <atomic>
-#include <limits>
 #include <set>
-#include <vector>
 
 #include "engine/groups/group_table.hpp"
-#include "engine/keys/record_builder.hpp"
 
 namespace weir::engine {
 
 class PeriodKeeper {
  public:
   /// `every` is the run's, which tidy() may change.
-  PeriodKeeper(const Request& request, Period& every, std::size_t threads);
+  PeriodKeeper(const Query& query, Period& every, GroupTable& table);
 
-  /// For a saved sketch's period.
-  void notice(std::int64_t period);
-  /// Brings a worker's records up to date with the periods, and says whether tidy() is due.
-  bool admit(std::size_t worker, RecordBuilder& builder, Records& records);
-  /// May not run together with admit() or GroupTable::add().
-  void tidy(GroupTable& groups);
+  /// Leaves out those of a worker's rows that are too old, and says whether tidy() is due.
+  bool admit(std::size_t worker, std::span<const std::int64_t> periods,
+             input::RowProblems& problems);
+  /// May not run together with admit(), or with adding to the table.
+  void tidy();
   /// For a final answer with --every auto: lengthens the periods until most of them are neighbours.
-  void close_gaps(GroupTable& groups);
+  void close_gaps();
 
  private:
-  void lengthen(GroupTable& groups, bool allows_gaps);
+  void notice(std::int64_t period);
+  void lengthen(bool allows_gaps);
 
   Period& every_;
+  GroupTable& table_;
   bool chooses_period_;
-  /// The periods that --latest needs; 0 if all are kept.
-  std::int64_t kept_ = 0;
+  std::int64_t kept_;
   std::atomic<std::int64_t> newest_ = std::numeric_limits<std::int64_t>::min() / 2;
   std::int64_t tidied_at_ = newest_;
   /// For each worker, the periods that it has met.

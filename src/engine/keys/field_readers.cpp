@@ -9,33 +9,7 @@
 
 namespace weir::engine {
 
-FieldSlots::FieldSlots(const Request& request, const std::optional<std::string>& time_field,
-                       bool needs_no_key)
-    : fields(request.fields) {
-  if (fields.empty() && !needs_no_key) fields.resize(request.read.pairs ? 2 : 1);
-  key_parts = fields.size();
-  // Something must be read, for the records to be seen.
-  if (fields.empty() && !request.weight && request.by.empty() && !time_field &&
-      !request.has_filter())
-    fields.resize(1);
-  if (request.weight) {
-    weight = fields.size();
-    fields.push_back(*request.weight);
-  }
-  first_group = fields.size();
-  group_parts = request.by.size();
-  fields.insert(fields.end(), request.by.begin(), request.by.end());
-  first_distinct = fields.size();
-  distinct_parts = request.distinct.size();
-  fields.insert(fields.end(), request.distinct.begin(), request.distinct.end());
-  if (time_field) {
-    time = fields.size();
-    fields.insert(fields.end(), input::joined_parts(*time_field).size(), *time_field);
-  }
-}
-
-const input::Column& time_column(std::span<const input::Column* const> columns,
-                                 input::Column& joined) {
+const input::Column& time_column(Columns columns, input::Column& joined) {
   if (columns.size() == 1) return *columns[0];
   std::vector<std::span<const std::string_view>> parts;
   for (const input::Column* part : columns) parts.push_back(part->texts());
@@ -59,45 +33,38 @@ const input::Column& time_column(std::span<const input::Column* const> columns,
   return joined;
 }
 
-void FirstCells::add(const input::Batch& rows, const FieldSlots& slots, bool with_keys) {
-  const auto keep = [](const input::Column& column, std::vector<std::string>& cells) {
-    for (const std::string_view cell : column.texts()) {
-      if (!cell.empty()) cells.emplace_back(cell);
-    }
-  };
-  keys.resize(with_keys ? slots.key_parts : 0);
-  for (std::size_t n = 0; n < keys.size(); ++n) keep(rows.column(n), keys[n]);
-  if (slots.weight) keep(rows.column(*slots.weight), weights);
-  if (input::Column joined; slots.time)
-    keep(time_column(rows.columns().subspan(*slots.time), joined), times);
-}
-
-FieldReaders::FieldReaders(const Request& request, const FirstCells& first, std::size_t key_parts,
-                           bool guesses_type, std::optional<int> saved_decimals)
-    : keys(key_parts, parser_for(request)),
-      weight(input::NumberReader(request.decimal_mark, first.weights),
-             {request.decimals, saved_decimals, request.read.strict}, first.weights),
-      time(parser_for(request)) {
-  time.time_reader.settle(first.times);
-  const bool guesses = guesses_type && !request.type;
-  for (std::size_t n = 0; n < key_parts; ++n) {
-    std::span<const std::string> cells;
-    if (n < first.keys.size()) cells = first.keys[n];
-    if (guesses || request.type == KeyType::kNumber || request.type == KeyType::kInt)
-      keys[n].number_reader = input::NumberReader(request.decimal_mark, cells);
-    if (guesses || request.type == KeyType::kTime) keys[n].time_reader.settle(cells);
+void keep_cells(const input::Column& column, const input::RowProblems& problems,
+                std::vector<std::string>& cells) {
+  for (std::size_t row = 0; const std::string_view cell : column.texts()) {
+    if (!problems.has(row++) && !cell.empty()) cells.emplace_back(cell);
   }
 }
 
-void FieldReaders::describe(const Request& request, const FieldSlots& slots, KeyType type,
-                            Report& report) const {
+void note_on_field(std::string_view field, std::span<const std::string> notes, Report& report) {
+  const std::string subject = field.empty() ? "the input" : "the field " + input::quote(field);
+  for (const std::string& note : notes)
+    report.input.notes.push_back(fmt::format("{} {}", subject, note));
+}
+
+FieldReaders::FieldReaders(const Query& query, const MeasureSpec& spec, const FirstCells& first,
+                           bool guesses_type, std::optional<int> saved_decimals)
+    : keys(first.keys.size(), query.values.parser()),
+      weight(input::NumberReader(query.values.decimal_mark, first.weights),
+             {spec.decimals, saved_decimals, query.is_strict}, first.weights) {
+  const bool guesses = guesses_type && !spec.type;
+  for (std::size_t n = 0; n < keys.size(); ++n) {
+    if (guesses || spec.type == KeyType::kNumber || spec.type == KeyType::kInt)
+      keys[n].number_reader = input::NumberReader(query.values.decimal_mark, first.keys[n]);
+    if (guesses || spec.type == KeyType::kTime) keys[n].time_reader.settle(first.keys[n]);
+  }
+}
+
+void FieldReaders::describe(const MeasureSpec& spec, KeyType type, Report& report) const {
   const auto say = [&](std::string_view field, const std::vector<std::string>& notes) {
-    const std::string subject = field.empty() ? "the input" : "the field " + input::quote(field);
-    for (const std::string& note : notes)
-      report.input.notes.push_back(fmt::format("{} {}", subject, note));
+    note_on_field(field, notes, report);
   };
   for (std::size_t n = 0; n < keys.size(); ++n) {
-    const std::string field = n < request.fields.size() ? request.fields[n] : "";
+    const std::string field = n < spec.fields.size() ? spec.fields[n] : "";
     if (type == KeyType::kTime) say(field, keys[n].time_reader.notes());
     if (type != KeyType::kNumber && type != KeyType::kInt) continue;
     const input::NumberReader& numbers = keys[n].number_reader;
@@ -108,10 +75,9 @@ void FieldReaders::describe(const Request& request, const FieldSlots& slots, Key
     say(field, {"has numbers that lose digits, as only about 16 are kept; --type int keeps every "
                 "digit of integers of up to 64 bits"});
   }
-  if (request.weight) say(*request.weight, weight.notes());
+  if (spec.weight) say(*spec.weight, weight.notes());
   if (const std::string_view unit = weight.numbers().unit(); !unit.empty())
     report.summary.set(report.summary.find("unit") ? "weight_unit" : "unit", unit);
-  if (slots.time) say(slots.fields[*slots.time], time.time_reader.notes());
 }
 
 }  // namespace weir::engine

@@ -3,63 +3,62 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "engine/report/report.hpp"
-#include "engine/request/request.hpp"
+#include "engine/request/query.hpp"
 #include "input/columns/column_parser.hpp"
 
 namespace weir::engine {
 
-/// The order of the fields that are read: the key's, then weight, groups, --distinct and time.
-struct FieldSlots {
-  /// With `needs_no_key`, the whole record is read only if no other field is.
-  FieldSlots(const Request& request, const std::optional<std::string>& time_field,
-             bool needs_no_key);
+using Columns = std::span<const input::Column* const>;
 
-  std::vector<std::string> fields;
-  std::size_t key_parts;
-  std::optional<std::size_t> weight;
-  std::size_t first_group;
-  std::size_t group_parts;
-  std::size_t first_distinct;
-  std::size_t distinct_parts;
-  /// Several fields from here on for --time date,time.
-  std::optional<std::size_t> time;
+/// Some neighbours among the fields of a question, and so among the columns of its batches.
+struct Slots {
+  Slots() = default;
+  /// Appends `names` to `fields`.
+  Slots(std::span<const std::string> names, std::vector<std::string>& fields)
+      : first(fields.size()), size(names.size()) {
+    fields.insert(fields.end(), names.begin(), names.end());
+  }
+
+  [[nodiscard]] Columns of(const input::Batch& rows) const {
+    return rows.columns().subspan(first, size);
+  }
+
+  std::size_t first = 0;
+  std::size_t size = 0;
 };
 
 /// For each row, its cells in these columns with spaces between them, in `joined` unless there is
 /// but one column.
-const input::Column& time_column(std::span<const input::Column* const> columns,
-                                 input::Column& joined);
+const input::Column& time_column(Columns columns, input::Column& joined);
 
-/// The cells that are not empty, for each slot that has a value to read.
+/// Keeps the cells that are not empty, of the rows that have no problem.
+void keep_cells(const input::Column& column, const input::RowProblems& problems,
+                std::vector<std::string>& cells);
+
+/// Adds notes that each complete a sentence which starts with the field's name.
+void note_on_field(std::string_view field, std::span<const std::string> notes, Report& report);
+
+/// Of one measure's key, part by part, and of its weight.
 struct FirstCells {
-  void add(const input::Batch& rows, const FieldSlots& slots, bool with_keys);
-
   std::vector<std::vector<std::string>> keys;
   std::vector<std::string> weights;
-  std::vector<std::string> times;
 };
 
-inline input::ColumnParser parser_for(const Request& request) {
-  return {input::NumberReader(request.decimal_mark),
-          input::TimeReader(request.date_format, request.year, request.zone)};
-}
-
 struct FieldReaders {
-  /// `guesses_type` if keys without a --type are values of whatever type they show.
-  FieldReaders(const Request& request, const FirstCells& first, std::size_t key_parts,
+  /// `guesses_type` if keys without a type are values of whatever type they show.
+  FieldReaders(const Query& query, const MeasureSpec& spec, const FirstCells& first,
                bool guesses_type, std::optional<int> saved_decimals);
 
   /// Adds the units, and the doubts of all threads, to the report on keys of this type.
-  void describe(const Request& request, const FieldSlots& slots, KeyType type,
-                Report& report) const;
+  void describe(const MeasureSpec& spec, KeyType type, Report& report) const;
 
   std::vector<input::ColumnParser> keys;
   input::WeightReader weight;
-  input::ColumnParser time;
 };
 
 }  // namespace weir::engine

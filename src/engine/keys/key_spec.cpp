@@ -25,10 +25,9 @@ bool has_integers(const Column& column) {
 
 }  // namespace
 
-KeySpec::KeySpec(const Request& request, KeyType type, bool fold_case,
-                 std::vector<input::ColumnParser> parsers)
+KeySpec::KeySpec(KeyType type, bool fold_case, std::vector<input::ColumnParser> parsers)
     : type_(type), fold_case_(fold_case), parsers_(std::move(parsers)) {
-  if (parsers_.empty()) parsers_.push_back(parser_for(request));
+  if (parsers_.empty()) parsers_.push_back(ValueRules().parser());
 }
 
 Texts KeySpec::part(const Column& column, input::Cleaning cleaning, input::Arena& scratch,

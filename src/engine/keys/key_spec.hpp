@@ -6,7 +6,6 @@
 
 #include "engine/keys/field_readers.hpp"
 #include "engine/keys/records.hpp"
-#include "engine/request/request.hpp"
 #include "input/columns/column_parser.hpp"
 #include "weir/heavy_hitters.hpp"
 
@@ -23,8 +22,9 @@ struct KeyCells {
 class KeySpec {
  public:
   /// `parsers` has one for each part, if the first records have settled them.
-  KeySpec(const Request& request, KeyType type, bool fold_case,
-          std::vector<input::ColumnParser> parsers = {});
+  KeySpec(KeyType type, bool fold_case, std::vector<input::ColumnParser> parsers = {});
+
+  [[nodiscard]] bool has_type() const { return type_ != KeyType::kText; }
 
   /// A key for each row, of any form but ordinals. Rows that have none are noted instead.
   /// Valid until the next call.

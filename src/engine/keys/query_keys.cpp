@@ -25,8 +25,8 @@ Key key_of_cells(std::vector<std::string_view> cells, const Request& request, co
                  std::vector<input::ColumnParser> parsers, input::Arena& scratch,
                  std::string_view typed) {
   for (input::ColumnParser& parser : parsers) parser.number_reader = parser.number_reader.aside();
-  KeySpec spec(request, request.type.value_or(KeyType::kText), recipe.fold_case,
-               std::move(parsers));
+  if (parsers.empty()) parsers.push_back(request.values.parser());
+  KeySpec spec(request.type.value_or(KeyType::kText), recipe.fold_case, std::move(parsers));
   input::RowProblems problems;
   std::vector<input::Column> columns(cells.size());
   std::vector<const input::Column*> parts;

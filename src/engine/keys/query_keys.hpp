@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/keys/key_spec.hpp"
+#include "engine/request/request.hpp"
 #include "weir/estimate.hpp"
 
 namespace weir::engine {

@@ -153,6 +153,20 @@ std::string text_of(Domain domain, const RangeSketch::Value& value) {
   return domain == Domain::kTime ? input::format_time(integer) : std::to_string(integer);
 }
 
+Cell value_cell(Domain domain, const Bounded<RangeSketch::Value>& answer, input::Arena& scratch) {
+  const auto shown = [&](const RangeSketch::Value& value) -> ResultValue {
+    if (domain == Domain::kDecimal) return std::get<double>(value);
+    if (domain == Domain::kInteger) return std::get<std::int64_t>(value);
+    if (domain == Domain::kUnsigned) return std::get<std::uint64_t>(value);
+    return scratch.copy(text_of(domain, value));
+  };
+  const auto* const address = std::get_if<Address>(&answer.estimate);
+  return {shown(answer.estimate), shown(answer.lower), shown(answer.upper),
+          address != nullptr ? static_cast<double>(sketch::AddressCode::of(*address) ^
+                                                   sketch::AddressCode::kV4.first)
+                             : number_of(answer.estimate)};
+}
+
 double number_of(const RangeSketch::Value& value) {
   if (const auto* integer = std::get_if<std::int64_t>(&value)) return *integer;
   if (const auto* natural = std::get_if<std::uint64_t>(&value)) return *natural;

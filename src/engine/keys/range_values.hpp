@@ -5,7 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "engine/request/request.hpp"
+#include "engine/report/cell.hpp"
+#include "engine/request/query.hpp"
 #include "input/columns/column_parser.hpp"
 #include "weir/range_sketch.hpp"
 
@@ -51,6 +52,7 @@ inline Address address_of(input::Ip128 address) { return Address::v6(address.hig
 /// The type as --type spells it.
 std::string_view type_name(Domain domain);
 std::string text_of(Domain domain, const RangeSketch::Value& value);
+Cell value_cell(Domain domain, const Bounded<RangeSketch::Value>& answer, input::Arena& scratch);
 /// 0 for an address.
 double number_of(const RangeSketch::Value& value);
 

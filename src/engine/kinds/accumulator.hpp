@@ -1,4 +1,4 @@
-// Any sketch, as an Aggregation sees it.
+// Any sketch, as the engine sees it.
 #pragma once
 
 #include <cstddef>
@@ -49,12 +49,22 @@ class Accumulator {
   virtual void merge(const Accumulator& other) = 0;
   /// Gives its weights at least these decimals, if it has weights.
   virtual void rescale(int decimals) = 0;
+  [[nodiscard]] virtual int decimals() const = 0;
   /// Merges a saved sketch in, which may have fewer decimals.
   virtual void merge_saved(codec::ByteView bytes) = 0;
   /// Only for a kind that can subtract.
   virtual void subtract_saved(codec::ByteView bytes) = 0;
   [[nodiscard]] virtual codec::Bytes to_bytes() const = 0;
   [[nodiscard]] virtual std::size_t memory_bytes() const = 0;
+
+  /// Up to this many different hashes, their number is the estimate.
+  [[nodiscard]] virtual std::size_t exact_limit() const { return 0; }
+  /// Writes all its hashes, or each ordinal as often as it came, if that is all it holds and they
+  /// fit. Returns their number.
+  [[nodiscard]] virtual std::optional<std::size_t> list_codes(
+      std::span<std::uint64_t> /*out*/) const {
+    return {};
+  }
 
   /// For `info`: each sets columns of a table of one row.
   virtual void describe_parameters(ResultTable& facts) const = 0;
@@ -77,6 +87,10 @@ class SketchAccumulator : public Base {
   void merge(const Accumulator& other) override { sketch.merge(of(other)); }
   void rescale([[maybe_unused]] int decimals) override {
     if constexpr (requires { sketch.total(); }) rescale_sketch(sketch, decimals);
+  }
+  [[nodiscard]] int decimals() const override {
+    if constexpr (requires { sketch.total(); }) return sketch.recipe().weight_decimals;
+    return 0;
   }
   void merge_saved(codec::ByteView bytes) override { sketch.merge(load_to_join(sketch, bytes)); }
   void subtract_saved([[maybe_unused]] codec::ByteView bytes) override {

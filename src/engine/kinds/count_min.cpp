@@ -5,25 +5,25 @@
 namespace weir::engine {
 namespace {
 
-Accumulator::Pointer make_count_min(SketchSetup& setup) {
+Accumulator::Pointer make_count_min(MeasureSetup& setup) {
   using sketch::GridShape;
-  const Request& request = setup.request;
+  const MeasureSpec& spec = setup.spec;
   CountMin::Options options;
-  options.width = setup.hints.default_width.value_or(options.width);
-  options.depth = setup.hints.default_depth.value_or(options.depth);
+  options.width = spec.defaults.width.value_or(options.width);
+  options.depth = spec.defaults.depth.value_or(options.depth);
   if (setup.model != nullptr) {
     const CountMin model = with_file_name(
         setup.model->name, [&] { return CountMin::from_bytes(setup.model->model()); });
     options = {model.width(), model.depth(), model.conservative(), model.signed_counts()};
   }
-  options.conservative |= request.conservative;
-  options.signed_counts |= request.signed_counts;
+  options.conservative |= spec.sizes.conservative;
+  options.signed_counts |= spec.sizes.signed_counts;
   const GridShape goal =
-      GridShape::for_error(request.epsilon.value_or(0.5), request.delta.value_or(0.5));
-  if (request.epsilon) options.width = goal.width;
-  if (request.delta) options.depth = options.signed_counts ? goal.depth | 1 : goal.depth;
-  options.width = request.width.value_or(options.width);
-  options.depth = request.depth.value_or(options.depth);
+      GridShape::for_error(spec.sizes.epsilon.value_or(0.5), spec.sizes.delta.value_or(0.5));
+  if (spec.sizes.epsilon) options.width = goal.width;
+  if (spec.sizes.delta) options.depth = options.signed_counts ? goal.depth | 1 : goal.depth;
+  options.width = spec.sizes.width.value_or(options.width);
+  options.depth = spec.sizes.depth.value_or(options.depth);
   options.seed = setup.seed;
   options.recipe = setup.recipe;
 
@@ -31,7 +31,7 @@ Accumulator::Pointer make_count_min(SketchSetup& setup) {
   const std::uint64_t bytes = options.width * options.depth * sizeof(std::int64_t);
   setup.budget.require(bytes,
                        fmt::format("a sketch of {} by {} counters", options.depth, options.width));
-  if (2 * bytes * request.read.threads > setup.budget.left()) setup.share_beyond = 0;
+  if (2 * bytes * setup.threads > setup.budget.left()) setup.share_beyond = 0;
   return std::make_unique<CountAccumulator>(std::move(counter));
 }
 

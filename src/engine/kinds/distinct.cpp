@@ -35,6 +35,12 @@ class OwnDistinct final
   }
   [[nodiscard]] std::size_t exact_limit() const override { return sketch.exact_limit(); }
 
+  [[nodiscard]] std::optional<std::size_t> list_codes(std::span<std::uint64_t> out) const override {
+    if (!sketch.is_exact() || sketch.estimate_within(0).estimate > static_cast<double>(out.size()))
+      return {};
+    return std::ranges::copy(sketch.hashes(), out.begin()).out - out.begin();
+  }
+
   void describe_parameters(ResultTable& facts) const override {
     facts.set("precision", sketch.precision());
     facts.set("standard_error", sketch.standard_error());
@@ -47,19 +53,22 @@ class OwnDistinct final
 };
 
 template <codec::Kind kId>
-Accumulator::Pointer make_distinct(SketchSetup& setup) {
-  const Request& request = setup.request;
-  if (request.capacity)
+Accumulator::Pointer make_distinct(MeasureSetup& setup) {
+  const MeasureSpec& spec = setup.spec;
+  if (spec.sizes.capacity && !setup.is_table)
     throw InvalidArgument("--capacity is for --sketch sample; a HyperLogLog has a --precision");
-  std::optional<int> precision =
-      request.error ? DistinctState::precision_for_error(kId, *request.error) : request.precision;
+  std::optional<int> precision = spec.sizes.error
+                                     ? DistinctState::precision_for_error(kId, *spec.sizes.error)
+                                     : spec.sizes.precision;
   for (const SavedSketch* saved : setup.saved) {
     const int theirs = with_file_name(
         saved->name, [&] { return DistinctState::from_bytes(saved->model()).precision(); });
     precision = std::min(theirs, precision.value_or(theirs));
   }
   return std::make_unique<OwnDistinct>(DistinctState(
-      kId, {precision.value_or(DistinctState::Options().precision), setup.seed, setup.recipe}));
+      kId,
+      {precision.value_or(spec.defaults.precision.value_or(DistinctState::Options().precision)),
+       setup.seed, setup.recipe}));
 }
 
 template <codec::Kind kId>

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/kinds/kind.hpp"
+#include "engine/request/request.hpp"
 #include "weir/overlap.hpp"
 
 namespace weir::engine {
@@ -21,8 +22,6 @@ class DistinctAccumulator : public Accumulator {
     std::size_t value;
   };
   [[nodiscard]] virtual Size size() const = 0;
-  /// Up to this many hashes, their number is the estimate.
-  [[nodiscard]] virtual std::size_t exact_limit() const { return 0; }
   /// Notes what makes its estimate worse than its precision promises.
   virtual void add_warnings(Report& /*report*/) const {}
 };

@@ -135,8 +135,8 @@ bool is_tool_output(const Request& request, input::Source& source) {
 class ForeignDistinct final
     : public SketchAccumulator<ForeignDistinct, ForeignState, DistinctAccumulator> {
  public:
-  ForeignDistinct(ForeignState held, const Request& request)
-      : SketchAccumulator(std::move(held)), takes_integers_(request.type == KeyType::kInt) {}
+  ForeignDistinct(ForeignState held, const MeasureSpec& spec)
+      : SketchAccumulator(std::move(held)), takes_integers_(spec.type == KeyType::kInt) {}
 
   /// These systems tell an integer from its text.
   [[nodiscard]] KeyForm key_form() const override {
@@ -193,36 +193,37 @@ class ForeignDistinct final
   bool takes_integers_;
 };
 
-foreign::Options hashing_of(const Request& request) {
-  return {.system = system_asked_for(request).value_or(System::kRedis),
-          .integer_bits = request.int_bits.value_or(64),
-          .seed = request.seed.value_or(0)};
+foreign::Options hashing_of(const MeasureSpec& spec) {
+  return {.system = *std::ranges::find(kSystems, spec.sketch,
+                                       [](System system) { return &kind_of_system(system); }),
+          .integer_bits = spec.sizes.int_bits.value_or(64),
+          .seed = spec.sizes.seed.value_or(0)};
 }
 
-Accumulator::Pointer make_foreign(SketchSetup& setup) {
-  const Request& request = setup.request;
-  foreign::Options options = hashing_of(request);
+Accumulator::Pointer make_foreign(MeasureSetup& setup) {
+  const MeasureSpec& spec = setup.spec;
+  foreign::Options options = hashing_of(spec);
   ForeignState model(options);
   if (!setup.saved.empty()) {
     model = with_file_name(setup.saved[0]->name,
                            [&] { return load_union(setup.saved[0]->bytes, options); });
   }
   options = model.options();
-  if (request.error) {
+  if (spec.sizes.error) {
     options.precision =
-        sketch::DistinctState::precision_for_error(codec::Kind::kHyperLogLog, *request.error);
+        sketch::DistinctState::precision_for_error(codec::Kind::kHyperLogLog, *spec.sizes.error);
     // Redis has one size, which serves any error that it reaches.
     if (options.system == System::kRedis) {
       options.precision = std::max(options.precision, model.options().precision);
     }
   }
-  options.precision = request.precision.value_or(options.precision);
-  options.register_bits = request.register_bits.value_or(options.register_bits);
-  return std::make_unique<ForeignDistinct>(model.emptied(options), request);
+  options.precision = spec.sizes.precision.value_or(options.precision);
+  options.register_bits = spec.sizes.register_bits.value_or(options.register_bits);
+  return std::make_unique<ForeignDistinct>(model.emptied(options), spec);
 }
 
-Accumulator::Pointer load_foreign(codec::ByteView bytes, const Request& request) {
-  return std::make_unique<ForeignDistinct>(load_union(bytes, hashing_of(request)), request);
+Accumulator::Pointer load_foreign(codec::ByteView bytes, const MeasureSpec& spec) {
+  return std::make_unique<ForeignDistinct>(load_union(bytes, hashing_of(spec)), spec);
 }
 
 constexpr SketchKind foreign_row(std::string_view name, std::string_view flag) {
@@ -261,7 +262,7 @@ bool is_foreign_sketch(const Request& request, input::Source& source) {
 
 const SketchKind* foreign_kind(const Request& request, std::span<const SavedSketch* const> saved) {
   if (!system_asked_for(request)) {
-    if (request.register_bits || request.int_bits) {
+    if (request.sizes.register_bits || request.sizes.int_bits) {
       throw InvalidArgument(
           "--register-bits and --int-bits describe another system's sketch: name it with --sketch");
     }
@@ -276,7 +277,7 @@ const SketchKind* foreign_kind(const Request& request, std::span<const SavedSket
     }
   }
   require_plain_keys(request);
-  return &kind_of_system(hashing_of(request).system);
+  return &kind_of_system(system_asked_for(request).value_or(System::kRedis));
 }
 
 }  // namespace weir::engine

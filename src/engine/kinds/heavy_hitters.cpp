@@ -3,27 +3,25 @@
 namespace weir::engine {
 namespace {
 
-Accumulator::Pointer make_heavy_hitters(SketchSetup& setup) {
+Accumulator::Pointer make_heavy_hitters(MeasureSetup& setup) {
   using sketch::GridShape;
   using sketch::HeavyHittersState;
-  const Request& request = setup.request;
+  const MeasureSpec& spec = setup.spec;
   const HeavyHitters::Options defaults;
-  GridShape shape = GridShape::for_error(request.epsilon.value_or(defaults.epsilon),
-                                         request.delta.value_or(defaults.delta));
-  std::size_t capacity =
-      request.share ? HeavyHittersState::capacity_for_share(*request.share)
-                    : HeavyHittersState::capacity_for_top(request.limit.value_or(kDefaultLimit));
-  capacity = std::max(capacity, setup.hints.default_capacity.value_or(0));
+  GridShape shape = GridShape::for_error(
+      spec.sizes.epsilon.value_or(spec.defaults.epsilon.value_or(defaults.epsilon)),
+      spec.sizes.delta.value_or(defaults.delta));
+  std::size_t capacity = spec.defaults.capacity.value_or(HeavyHittersState::capacity_for_top(1));
   if (setup.model != nullptr) {
     const HeavyHittersState model = with_file_name(
         setup.model->name, [&] { return HeavyHittersState::from_bytes(setup.model->model()); });
-    if (!request.epsilon) shape.width = model.shape().width;
-    if (!request.delta) shape.depth = model.shape().depth;
+    if (!spec.sizes.epsilon) shape.width = model.shape().width;
+    if (!spec.sizes.delta) shape.depth = model.shape().depth;
     capacity = model.capacity();
   }
   auto made = std::make_unique<HitterAccumulator>(sketch::NetHeavyHitters(
-      {request.capacity.value_or(capacity), shape, setup.seed, setup.recipe}));
-  made->has_number_keys = request.type == KeyType::kNumber;
+      {spec.sizes.capacity.value_or(capacity), shape, setup.seed, setup.recipe}));
+  made->has_number_keys = spec.type == KeyType::kNumber;
   setup.budget.require(shape.cells() * sizeof(std::int64_t), "a sketch with this --epsilon");
   return made;
 }

@@ -7,34 +7,17 @@
 #include "engine/kinds/accumulator.hpp"
 #include "engine/kinds/saved_sketch.hpp"
 #include "engine/request/memory_budget.hpp"
-#include "engine/request/request.hpp"
+#include "engine/request/query.hpp"
 #include "input/columns/column_parser.hpp"
 
 namespace weir::engine {
 
-/// What a command knows of the sketch that it needs, beyond the flags.
-struct SketchHints {
-  /// For ranges, if neither --type nor a saved input says; else the data decides.
-  std::optional<RangeSketch::Domain> domain;
-  /// For ranges: the first overrides a saved input's, and the second gives way to it.
-  std::optional<double> epsilon;
-  std::optional<double> default_epsilon;
-  /// For Count-Min.
-  std::optional<std::size_t> default_width;
-  std::optional<std::size_t> default_depth;
-  /// For a sample or heavy hitters.
-  std::optional<std::size_t> default_capacity;
-  /// Only the total will be asked for, so records need no key.
-  bool needs_no_key = false;
-  /// The saved inputs of both sides of a comparison, which must agree.
-  std::vector<const SavedSketch*> compared;
-};
-
-/// All that an empty sketch takes its parameters from. A flag outranks a saved input.
-struct SketchSetup {
-  const Request& request;
+/// All that a measure takes its parameters from.
+struct MeasureSetup {
+  const MeasureSpec& spec;
+  bool is_table;
   MemoryBudget& budget;
-  const SketchHints& hints;
+  std::size_t threads;
   /// The saved inputs; in a comparison, those of both sides.
   std::span<const SavedSketch* const> saved;
   /// The first of this side's, if it has any, else of the other's. May be null.
@@ -59,8 +42,8 @@ struct SketchKind {
   /// The commands that save it. A run of one kind may take the others that have the same.
   std::string_view saved_by;
   std::uint8_t abilities;
-  Accumulator::Pointer (*make)(SketchSetup& setup);
-  Accumulator::Pointer (*load)(codec::ByteView bytes, const Request& request);
+  Accumulator::Pointer (*make)(MeasureSetup& setup);
+  Accumulator::Pointer (*load)(codec::ByteView bytes, const MeasureSpec& spec);
 
   [[nodiscard]] bool can(Ability ability) const { return (abilities & ability) != 0; }
 };
@@ -80,7 +63,7 @@ inline const SketchKind& kind_of(codec::Kind id) {
 
 /// SketchKind::load for a SketchAccumulator.
 template <class Self>
-Accumulator::Pointer load_as(codec::ByteView bytes, const Request& /*request*/) {
+Accumulator::Pointer load_as(codec::ByteView bytes, const MeasureSpec& /*spec*/) {
   return std::make_unique<Self>(decltype(Self::sketch)::from_bytes(bytes));
 }
 

@@ -14,21 +14,21 @@ SampleState sample_in(const SavedSketch& saved) {
   return with_file_name(saved.name, [&] { return SampleState::from_bytes(saved.model()); });
 }
 
-Accumulator::Pointer make_sample(SketchSetup& setup) {
-  const Request& request = setup.request;
-  std::optional<std::size_t> capacity = request.capacity;
-  if (request.precision) capacity = std::size_t{1} << *request.precision;
-  if (request.error)
+Accumulator::Pointer make_sample(MeasureSetup& setup) {
+  const MeasureSpec& spec = setup.spec;
+  std::optional<std::size_t> capacity = spec.sizes.capacity;
+  if (spec.sizes.precision) capacity = std::size_t{1} << *spec.sizes.precision;
+  if (spec.sizes.error)
     capacity = static_cast<std::size_t>(std::clamp<double>(
-        std::ceil(1 / (*request.error * *request.error)), SampleState::kMinCapacity, 1e15));
-  bool is_labelled = !request.distinct.empty();
+        std::ceil(1 / (*spec.sizes.error * *spec.sizes.error)), SampleState::kMinCapacity, 1e15));
+  bool is_labelled = !spec.distinct.empty();
   for (const SavedSketch* saved : setup.saved) {
     const SampleState theirs = sample_in(*saved);
     capacity = std::min(theirs.capacity(), capacity.value_or(theirs.capacity()));
     is_labelled |= theirs.has_labels();
   }
   SampleState sample(
-      {capacity.value_or(setup.hints.default_capacity.value_or(SampleState::Options().capacity)),
+      {capacity.value_or(spec.defaults.capacity.value_or(SampleState::Options().capacity)),
        setup.seed, setup.recipe});
   if (is_labelled) sample.expect_labels();
   // So few records reach a large sample that threads seldom wait for it.

@@ -245,6 +245,7 @@ void write_table(const Report& report, Canvas canvas, Output& out) {
                                ? std::string::npos
                                : std::max(canvas.height, 2 * kOtherLines) - kOtherLines;
   const std::size_t shown = write_rows(report, canvas, room, false, out);
+  if (out.has_more) return;
   const ResultTable& chart = report.chart;
   if (chart.size() != 0 && chart.size() + 2 <= room - shown) {
     out.text += '\n';

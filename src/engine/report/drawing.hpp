@@ -18,6 +18,8 @@ struct Output {
 
   std::function<void(std::string_view)> sink;
   std::string text;
+  /// The report has only some rows of an answer: more are to come, and then all else.
+  bool has_more = false;
 };
 
 struct Canvas {

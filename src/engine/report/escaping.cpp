@@ -58,6 +58,7 @@ std::string count_text(std::span<const ResultValue> row, bool readable) {
 }  // namespace
 
 void append_number(const ResultValue& value, std::string& out) {
+  if (value.type() == ResultValue::Type::kDigits) return void(out += value.text());
   if (value.type() == ResultValue::Type::kReal) {
     const double size = std::abs(value.number());
     if (size != 0 && (size < 1e-5 || size >= 1e17)) return append_chars(out, value.number());

@@ -17,12 +17,6 @@ inline void add_count(ResultTable& rows, ResultValue label, const Estimate& coun
                 ResultValue::rounded(count.upper)});
 }
 
-/// The same without a label. The bounds are rounded outwards.
-inline void add_distinct_row(ResultTable& rows, const Estimate& count) {
-  rows.add_row({ResultValue::rounded(count.estimate), ResultValue::rounded(std::floor(count.lower)),
-                ResultValue::rounded(std::ceil(count.upper))});
-}
-
 /// A row of a key and its count, in the unit of the weights.
 inline void add_count_row(ResultTable& rows, Key key, Count count, const Recipe& recipe) {
   input::Arena scratch;

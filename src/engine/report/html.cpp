@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
 #include "engine/report/html_style.hpp"
 #include "engine/report/readable.hpp"
@@ -16,6 +17,15 @@ namespace {
 constexpr std::size_t kNoBars = std::string::npos;
 
 std::string safe(std::string_view text) { return as_html(printable(text)); }
+
+/// An attribute that shows the bounds of a measure under the pointer.
+std::string bounds_hint(const ResultTable& rows, std::size_t row, std::size_t column) {
+  const Cell cell =
+      rows.columns()[column].role == Role::kMeasure ? Cell::at(rows, row, column) : Cell();
+  if (cell.is_exact() || cell.lower == ResultValue()) return {};
+  return fmt::format(" title=\"{} to {}\"", safe(flattened(cell.lower, true)),
+                     safe(flattened(cell.upper, true)));
+}
 
 class HtmlWriter {
  public:
@@ -125,7 +135,8 @@ class HtmlWriter {
             share > 0
                 ? fmt::format(" style=\"background:rgba(59,134,196,{:.2f})\"", 0.08 + 0.6 * share)
                 : "";
-        put("<td{}{}>{}</td>", classes[n], shade, as_html(table.cell(row, n)));
+        put("<td{}{}{}>{}</td>", classes[n], shade, bounds_hint(rows, row, n),
+            as_html(table.cell(row, n)));
       }
       if (has_bars) write_bar(numbers_of(row), scale);
       put("</tr>");
@@ -215,9 +226,9 @@ std::string html_head(std::string_view title) {
 }
 
 void write_html_page(const Report& report, Output& out) {
-  out.text += html_head(report.title);
+  if (report.rows_passed_on == 0) out.text += html_head(report.title);
   write_html(report, std::string::npos, out);
-  out.text += kHtmlEnd;
+  if (!out.has_more) out.text += kHtmlEnd;
 }
 
 }  // namespace weir::engine

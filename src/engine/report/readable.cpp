@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
 #include "input/values/period.hpp"
 #include "input/values/times.hpp"
@@ -38,8 +39,13 @@ ReadableTable::ReadableTable(const ResultTable& whole, std::string_view quantity
     : table(whole), rows(std::min(whole.size(), most_rows)), columns(whole.width()) {
   std::iota(rows.begin(), rows.end(), 0);
   std::iota(columns.begin(), columns.end(), 0);
-  for (const auto& [name, role] : table.columns())
+  for (const auto& [name, role, type] : table.columns())
     headings.push_back(printable(role == Role::kEstimate ? quantity : name));
+  // These are told in the cells of the group and of the measure.
+  std::erase_if(columns, [this](std::size_t n) {
+    const Role role = table.columns()[n].role;
+    return role == Role::kRest || role == Role::kMeasureCount || role == Role::kMeasureBound;
+  });
   const std::optional<std::size_t> start = table.find(Role::kStart);
   has_dates = start.has_value();
   for (std::size_t row = 0; has_dates && row < table.size(); ++row)
@@ -74,6 +80,14 @@ std::string ReadableTable::cell(std::size_t row, std::size_t column) const {
   if (role == Role::kShare && shown.is_number())
     return fmt::format("{:.{}f}%", 100 * shown.number(),
                        shown.number() > 0 && shown.number() < 0.0995 ? 1 : 0);
+  if (role == Role::kGroup && table.is_rest(row)) return column == 0 ? "(rest)" : "";
+  if (role == Role::kMeasure) {
+    const Cell measure = Cell::at(table, row, column);
+    const std::string number = (measure.is_exact() ? "" : "~") + flattened(measure.estimate, true);
+    return measure.key == ResultValue()
+               ? number
+               : fmt::format("{} ({})", printable(flattened(shown, true)), number);
+  }
   const std::string text = printable(flattened(shown, true));
   return has_dates && role == Role::kStart ? text.substr(0, kDateSize) : text;
 }
@@ -137,7 +151,7 @@ std::optional<std::string> only_number(const ResultTable& rows) {
 std::vector<std::pair<std::string, std::string>> facts_of(const ResultTable& summary) {
   std::vector<std::pair<std::string, std::string>> facts;
   for (std::size_t n = 0; n < summary.width(); ++n) {
-    const auto& [name, role] = summary.columns()[n];
+    const auto& [name, role, type] = summary.columns()[n];
     const ResultValue value = summary.row(0)[n];
     if (role == Role::kBound || is_table(value) || value.type() == ResultValue::Type::kNull)
       continue;
@@ -160,6 +174,7 @@ std::vector<std::string> footer_of(const Report& report, bool with_input) {
   tell(report.input.filtered, "filtered out");
   tell(report.input.missing, "missing");
   tell(report.input.malformed, "malformed");
+  tell(report.input.bad_cells, "malformed cells");
   tell(report.input.ragged, "ragged");
 
   // The parameters of a sketch are for programs, which get them as JSON.
@@ -175,9 +190,13 @@ std::vector<std::string> footer_of(const Report& report, bool with_input) {
       continue;
     if (is_exact && (name == "confidence" || name == "certain upper")) continue;
     if (name == "exact") {
-      items.emplace_back(is_exact ? "exact" : "approximate");
+      items.emplace_back(is_exact                           ? "exact"
+                         : report.rows.find(Role::kMeasure) ? "~ is approximate"
+                                                            : "approximate");
     } else if (name == "proven") {
       items.emplace_back(value == "yes" ? "the list is proven" : "the list is not proven");
+    } else if (name == "unfiltered") {
+      items.emplace_back("--where was not applied");
     } else if (name == "confidence") {
       items.push_back(fmt::format("bounds hold {} of the time", value));
     } else {

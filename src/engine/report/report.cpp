@@ -3,6 +3,12 @@
 #include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
+#include <deque>
+#include <map>
+
+#include "engine/report/cell.hpp"
+#include "engine/report/escaping.hpp"
+#include "input/values/numbers.hpp"
 
 namespace weir::engine {
 
@@ -16,6 +22,30 @@ ResultValue ResultValue::rounded(double value) {
   return std::abs(value) < 0x1p63 ? ResultValue(std::llround(value)) : ResultValue(value);
 }
 
+ResultValue ResultValue::digits(std::string_view text) {
+  ResultValue result(text);
+  result.type_ = Type::kDigits;
+  return result;
+}
+
+void ResultValue::write(codec::Writer& out) const {
+  out.varint(std::uint64_t{size_} << 4 | static_cast<int>(type_));
+  has_text() ? out.raw(codec::as_bytes(text())) : out.signed_varint(integer_);
+}
+
+ResultValue ResultValue::read(codec::Reader& in) {
+  const std::uint64_t head = in.varint();
+  ResultValue value;
+  value.size_ = head >> 4;
+  value.type_ = static_cast<Type>(head % 16);
+  if (value.has_text()) {
+    value.text_ = codec::as_text(in.raw(value.size_)).data();
+  } else {
+    value.integer_ = in.signed_varint();
+  }
+  return value;
+}
+
 ResultValue ResultValue::key(std::string_view bytes, std::size_t parts) {
   if (parts <= 1) return bytes;
   // Parts that are all empty were joined as nothing, and a zero byte is an empty part.
@@ -27,9 +57,11 @@ ResultValue ResultValue::key(std::string_view bytes, std::size_t parts) {
 
 double ResultValue::number() const {
   switch (type_) {
-    case Type::kInteger: return static_cast<double>(integer_) / std::pow(10.0, decimals());
+    case Type::kInteger:
+      return static_cast<double>(integer_) / (size_ == 0 ? 1 : std::pow(10.0, decimals()));
     case Type::kUnsigned: return static_cast<double>(static_cast<std::uint64_t>(integer_));
     case Type::kReal: return real_;
+    case Type::kDigits: return input::NumberReader('.').real(text()).value;
     default: return 0;
   }
 }
@@ -42,7 +74,8 @@ std::optional<std::size_t> ResultTable::find(std::string_view column) const {
 
 std::optional<std::size_t> ResultTable::find(Role role) const {
   const auto found = std::ranges::find(columns_, role, &Heading::role);
-  return found != columns_.end() ? find(found->name) : std::nullopt;
+  if (found == columns_.end()) return std::nullopt;
+  return found - columns_.begin();
 }
 
 ResultTable ResultTable::of_estimates(std::vector<Heading> labels,
@@ -53,10 +86,16 @@ ResultTable ResultTable::of_estimates(std::vector<Heading> labels,
   return ResultTable(std::move(labels));
 }
 
+ResultValue ResultTable::group_of(std::size_t n, input::Arena& scratch) const {
+  std::vector<std::string_view> parts;
+  while (columns_[parts.size()].role == Role::kGroup) parts.push_back(row(n)[parts.size()].text());
+  if (parts.empty() || is_rest(n)) return {};
+  return ResultValue::key(parts.size() == 1 ? parts[0] : input::encode_composite(parts, scratch),
+                          parts.size());
+}
+
 ResultValue ResultTable::own(ResultValue value) {
-  if (value.type_ == ResultValue::Type::kText || value.type_ == ResultValue::Type::kParts) {
-    value.text_ = text_.copy(value.text()).data();
-  }
+  if (value.has_text()) value.text_ = text_.copy(value.text()).data();
   return value;
 }
 
@@ -65,7 +104,13 @@ void ResultTable::lead_with(std::span<const ResultValue> labels) {
   for (const ResultValue& label : labels) labels_.push_back(own(label));
 }
 
-void ResultTable::add_row(std::initializer_list<ResultValue> values) {
+void ResultTable::clear() {
+  cells_.clear();
+  labels_.clear();
+  text_.clear();
+}
+
+void ResultTable::add_cells(std::span<const ResultValue> values) {
   const std::size_t end = cells_.size() + width();
   cells_.insert(cells_.end(), labels_.begin(), labels_.end());
   for (const ResultValue& value : values) cells_.push_back(own(value));
@@ -94,11 +139,60 @@ void Report::note(std::string text) {
   if (std::ranges::find(notes, text) == notes.end()) notes.push_back(std::move(text));
 }
 
+ResultTable Report::all_rows() const {
+  std::vector<Heading> columns{{"question"}};
+  const auto add_column = [&](const char* name) {
+    if (std::ranges::count(columns, name, &Heading::name) == 0) columns.push_back({name});
+  };
+  const auto is_table = [](const Report& part) {
+    return part.rows.find(Role::kMeasure).has_value();
+  };
+  for (const char* name :
+       {"group", "start", "age", "key", "q", "estimate", "lower", "upper", "share"}) {
+    if (std::ranges::any_of(
+            parts, [&](const Report& part) { return !is_table(part) && part.rows.find(name); }))
+      add_column(name);
+  }
+  if (std::ranges::any_of(parts, is_table))
+    std::ranges::for_each(
+        std::array{"group", "start", "measure", "key", "estimate", "lower", "upper"}, add_column);
+
+  ResultTable all(columns);
+  const auto add_row = [&](std::map<std::string_view, ResultValue>& named) {
+    std::vector<ResultValue> cells;
+    std::deque<std::string> joined;
+    for (const Heading& heading : columns) {
+      ResultValue& cell = cells.emplace_back(named[heading.name]);
+      if (cell.type() == ResultValue::Type::kParts)
+        cell = joined.emplace_back(flattened(cell, false));
+    }
+    all.add_cells(cells);
+  };
+  for (const Report& part : parts) {
+    for (std::size_t row = 0; row < part.rows.size(); ++row) {
+      input::Arena scratch;
+      std::map<std::string_view, ResultValue> named{{"question", part.question}};
+      if (is_table(part)) named["group"] = part.rows.group_of(row, scratch);
+      for (std::size_t n = 0; n < part.rows.width(); ++n) {
+        const auto& [name, role, type] = part.rows.columns()[n];
+        if (!is_table(part) || role == Role::kStart) named[name] = part.rows.row(row)[n];
+        if (role != Role::kMeasure) continue;
+        const Cell cell = Cell::at(part.rows, row, n);
+        std::tie(named["measure"], named["key"], named["estimate"], named["lower"],
+                 named["upper"]) = std::tie(name, cell.key, cell.estimate, cell.lower, cell.upper);
+        add_row(named);
+      }
+      if (!is_table(part)) add_row(named);
+    }
+  }
+  return all;
+}
+
 ResultTable Report::input_counts() const {
   ResultTable counts;
   counts.set("records", input.records);
   counts.set("missing", input.missing);
-  counts.set("malformed", input.malformed);
+  counts.set("malformed", input.malformed + input.bad_cells);
   if (input.ragged != 0) counts.set("ragged", input.ragged);
   if (input.has_filter) counts.set("filtered", input.filtered);
   return counts;
@@ -109,6 +203,12 @@ std::vector<std::string> Report::all_notes() const {
   if (input.malformed != 0) {
     all.push_back(fmt::format("skipped {} malformed record{} of {}; --strict stops at one",
                               input.malformed, input.malformed == 1 ? "" : "s", input.records));
+  }
+  if (input.bad_cells != 0) {
+    all.push_back(fmt::format(
+        "{} malformed cell{} left out of the measures that need {}; --strict stops at one",
+        input.bad_cells, input.bad_cells == 1 ? " is" : "s are",
+        input.bad_cells == 1 ? "it" : "them"));
   }
   if (input.ragged != 0) {
     all.push_back(

@@ -33,6 +33,8 @@ class ResultValue {
     /// From 2^63 up.
     kUnsigned,
     kReal,
+    /// A number that none of those can hold, as its text().
+    kDigits,
     kText,
     /// A composite key: see decode_composite().
     kParts,
@@ -54,6 +56,7 @@ class ResultValue {
   static ResultValue scaled(std::int64_t value, int decimals);
   /// An estimate of a count: the nearest integer, if there is one in 64 bits.
   static ResultValue rounded(double value);
+  static ResultValue digits(std::string_view text);
   /// A key or a group made of this many fields.
   static ResultValue key(std::string_view bytes, std::size_t parts);
 
@@ -62,12 +65,24 @@ class ResultValue {
   [[nodiscard]] int decimals() const { return static_cast<int>(size_); }
   /// Any kind of number as a double; 0 for the rest.
   [[nodiscard]] double number() const;
-  [[nodiscard]] bool is_number() const { return type_ >= Type::kInteger && type_ <= Type::kReal; }
+  [[nodiscard]] bool is_number() const { return type_ >= Type::kInteger && type_ <= Type::kDigits; }
   [[nodiscard]] std::string_view text() const { return {text_, size_}; }
   [[nodiscard]] const ResultTable& table() const { return *table_; }
 
+  bool operator==(const ResultValue& other) const {
+    return type_ == other.type_ &&
+           (has_text() ? text() == other.text()
+                       : size_ == other.size_ && integer_ == other.integer_);
+  }
+  /// Not for a table. The text of what is read is a view of the reader's bytes.
+  void write(codec::Writer& out) const;
+  static ResultValue read(codec::Reader& in);
+
  private:
   friend class ResultTable;
+
+  [[nodiscard]] bool has_text() const { return type_ >= Type::kDigits && type_ <= Type::kParts; }
+
   union {
     std::int64_t integer_ = 0;
     double real_;
@@ -91,11 +106,22 @@ enum class Role : std::uint8_t {
   kBound,
   /// Reads best as a percentage.
   kShare,
+  /// In a table of measures: one field of the group, and whether the row is that of all others.
+  kGroup,
+  kRest,
+  /// A measure. If it is a key, its count follows, and after either may come two bounds.
+  kMeasure,
+  kMeasureCount,
+  kMeasureBound,
 };
+
+/// What the values of a field were, before they became the names of groups.
+enum class FieldType : std::uint8_t { kText, kInteger, kReal, kTime, kUnknown };
 
 struct Heading {
   std::string name;
   Role role = Role::kOther;
+  FieldType type = FieldType::kText;
 };
 
 class ResultTable {
@@ -114,6 +140,13 @@ class ResultTable {
   [[nodiscard]] std::span<const ResultValue> row(std::size_t n) const {
     return std::span(cells_).subspan(n * width(), width());
   }
+  /// Of a table of measures: all fields of a row's group as one value, or null if it has none.
+  [[nodiscard]] ResultValue group_of(std::size_t n, input::Arena& scratch) const;
+  /// Whether it stands for all the groups that are not listed.
+  [[nodiscard]] bool is_rest(std::size_t n) const {
+    const std::optional<std::size_t> column = find(Role::kRest);
+    return column && row(n)[*column].integer() != 0;
+  }
   [[nodiscard]] std::size_t memory_bytes() const {
     return cells_.size() * sizeof(ResultValue) + text_.memory_bytes();
   }
@@ -121,8 +154,11 @@ class ResultTable {
   /// The values of the first columns for all rows to come, such as their group.
   void lead_with(std::span<const ResultValue> labels);
   /// The values of the other columns.
-  void add_row(std::initializer_list<ResultValue> values);
-  void reserve(std::size_t rows) { cells_.reserve(rows * width()); }
+  void add_row(std::initializer_list<ResultValue> values) { add_cells(values); }
+  void add_cells(std::span<const ResultValue> values);
+  /// Forgets the rows, and what they were to start with.
+  void clear();
+
   /// Keeps a table that is to be the value of a cell.
   ResultValue adopt(ResultTable inner);
 
@@ -144,6 +180,8 @@ class ResultTable {
 struct Report {
   /// Labels (group, start, key, q, distance, field), then estimate, lower and upper.
   ResultTable rows;
+  /// Those that came before them, and were given to Control::on_rows.
+  std::uint64_t rows_passed_on = 0;
   ResultTable summary;
   input::Stats input;
   /// Warnings and advice.
@@ -167,8 +205,12 @@ struct Report {
   /// Drawn under the rows, if it has any: labels, and last a number that is drawn as a bar.
   ResultTable chart;
 
+  [[nodiscard]] bool has_rows() const { return rows_passed_on + rows.size() != 0; }
   /// Adds a note unless it is there already.
   void note(std::string text);
+  /// One table for all its parts, with every column that any of them has, and a row for each
+  /// measure.
+  [[nodiscard]] ResultTable all_rows() const;
   /// What was read, as a table of one row.
   [[nodiscard]] ResultTable input_counts() const;
   /// For standard error: those on the input, then those on the answer.

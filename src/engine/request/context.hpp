@@ -1,6 +1,7 @@
 // What all questions of a run share.
 #pragma once
 
+#include <chrono>
 #include <functional>
 #include <vector>
 
@@ -17,19 +18,38 @@ struct Control : input::Control {
   std::function<void(const Report&)> on_update;
   /// Gets what cannot wait for the report, on the same thread.
   std::function<void(std::string_view)> on_notice;
+  /// Is offered the rows so far of a long, final answer, on the same thread, and says whether it
+  /// has taken them. `must` says that there is no room for more.
+  std::function<bool(const Report&, bool must)> on_rows;
   /// If set, how many rows on_update can show now; older periods are then left out of its answer.
   std::function<std::size_t()> screen_rows;
 };
 
 struct Context {
+  /// For work after the reading: a function to tell how many of `what` there are so far.
+  [[nodiscard]] std::function<void(std::uint64_t)> progress(std::string_view what) const {
+    if (!control.on_progress) return {};
+    using Clock = std::chrono::steady_clock;
+    return [this, what, due = Clock::time_point()](std::uint64_t count) mutable {
+      if (Clock::now() < due) return;
+      due = Clock::now() + std::chrono::milliseconds(100);
+      control.on_progress({.stage = std::to_string(count).append(" ").append(what)});
+    };
+  }
+
   /// A remembered question adds to it when the inputs are opened.
   Request& request;
   Control& control;
   MemoryBudget budget;
   /// Whether any input has turned out to be data, rather than a saved sketch.
   bool has_data = false;
+  /// A saved input remembers having passed the very conditions of --where.
+  bool has_filter_in_file = false;
   /// The inputs so far that are pipes, whose writer a later one may be waiting for.
   std::vector<input::Source> pipes;
+
+  /// The saved inputs that are read a block at a time.
+  std::size_t open_files = 0;
 
   // What goes into a saved file, and what became of that.
   /// The reading was cut short, other than as the end of --live.

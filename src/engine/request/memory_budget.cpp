@@ -18,6 +18,9 @@ std::string format_bytes(std::uint64_t bytes) {
   return fmt::format("{:.{}f} {}", size, is_whole ? 0 : 1, kUnits[unit]);
 }
 
+MemoryBudget::MemoryBudget(std::uint64_t limit, std::size_t threads)
+    : limit_(limit), room_(limit - std::min<std::uint64_t>(limit / 2, (12 + 2 * threads) << 20)) {}
+
 std::uint64_t MemoryBudget::left() const {
   return limit_ - std::min<std::uint64_t>(limit_, std::max<std::int64_t>(used_, 0));
 }

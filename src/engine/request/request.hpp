@@ -8,17 +8,13 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/request/query.hpp"
 #include "input/columns/column_source.hpp"
 #include "input/io/control.hpp"
 #include "input/io/read_options.hpp"
-#include "input/values/period.hpp"
 #include "weir/error.hpp"
 
 namespace weir::engine {
-
-using input::Period;
-
-enum class KeyType { kText, kNumber, kInt, kIp, kTime };
 
 inline constexpr std::uint64_t kDefaultLimit = 10;
 
@@ -44,17 +40,18 @@ struct Request {
   std::optional<KeyType> type;
   std::optional<std::string> weight;
   std::optional<int> decimals;
-  char decimal_mark = 0;
-  std::string date_format;
-  std::optional<int> year;
+  ValueRules values;
 
   // Filter
   std::vector<std::string> where;
   std::optional<std::string> since;
   std::optional<std::string> until;
-  input::TimeZone zone;
+  /// Conditions of --where that choose among the groups of a saved input.
+  std::vector<std::string> group_filter;
   /// In seconds: one moment for all the questions of a run.
   std::int64_t now = std::time(nullptr);
+  /// Throws InvalidArgument.
+  [[nodiscard]] TimeLimits time_limits() const;
   [[nodiscard]] bool has_time_limits() const { return since || until; }
   [[nodiscard]] bool has_filter() const { return !where.empty() || has_time_limits(); }
 
@@ -68,26 +65,14 @@ struct Request {
   bool latest = false;
 
   // Sketches
-  std::optional<std::uint64_t> seed;
+  Sizes sizes;
   std::uint64_t memory = std::uint64_t{2} << 30;
   std::optional<std::string> save;
   bool remember = false;
   bool force = false;
   bool accept_partial = false;
   std::optional<std::string> sketch;
-  std::optional<int> precision;
-  std::optional<int> register_bits;
-  std::optional<int> int_bits;
-  std::optional<double> error;
   double confidence = 0.95;
-  std::optional<double> epsilon;
-  std::optional<double> delta;
-  std::optional<std::uint64_t> width;
-  std::optional<std::uint64_t> depth;
-  std::optional<std::uint64_t> capacity;
-  std::optional<int> digits;
-  bool conservative = false;
-  bool signed_counts = false;
 
   // Questions
   std::optional<std::uint64_t> limit;
@@ -96,6 +81,12 @@ struct Request {
   bool prefixes = false;
   bool alert = false;
   std::vector<std::string> distinct;
+  /// For stats.
+  std::vector<std::string> measures;
+  std::vector<std::string> having;
+  std::optional<std::string> sort;
+  bool ascending = false;
+  bool rest = false;
   /// For a report.
   std::vector<std::string> questions;
   std::optional<std::string> questions_from;

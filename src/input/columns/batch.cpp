@@ -4,7 +4,8 @@
 
 namespace weir::input {
 
-void Batch::view(Source& source, std::span<const std::size_t> columns, Origin& origin) {
+void Batch::view(Source& source, std::span<const std::size_t> columns, Origin& origin,
+                 std::size_t spared) {
   source_ = &source;
   origin_ = &origin;
   size_ = source.size;
@@ -19,6 +20,10 @@ void Batch::view(Source& source, std::span<const std::size_t> columns, Origin& o
   std::uint32_t next = 0;
   for (const auto& [row, column, why] : source.spoiled) {
     if (row < next || (!columns.empty() && std::ranges::count(columns, column) == 0)) continue;
+    if (spared != 0 && std::ranges::count(columns.subspan(spared), column) == 0) {
+      reject_cell(row, why);
+      continue;
+    }
     while (next < row) readable.push_back(next++);
     reject(next++, why);
   }

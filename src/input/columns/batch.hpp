@@ -19,6 +19,8 @@ class Origin {
   virtual void malformed(std::uintptr_t place, std::string_view why, std::uint64_t records) = 0;
   [[noreturn]] virtual void fail(std::uintptr_t place, std::string_view why) = 0;
   virtual void missing(std::uint64_t records) = 0;
+  /// A cell that is malformed, in a record that counts all the same.
+  virtual void bad_cell(std::uintptr_t /*place*/, std::string_view /*why*/) {}
   /// Records that a filter has left out.
   virtual void filtered(std::uint64_t /*records*/) {}
   /// A row that is read although its width is not the table's.
@@ -58,6 +60,8 @@ class Batch {
 
   /// Counts a record as malformed; throws with --strict.
   void reject(std::size_t row, std::string_view why) { origin_->malformed(place(row), why, 1); }
+  /// The same for one cell of a record that is kept.
+  void reject_cell(std::size_t row, std::string_view why) { origin_->bad_cell(place(row), why); }
   /// Throws an InputError that names the file and the line.
   [[noreturn]] void fail(std::size_t row, std::string_view why) {
     origin_->fail(place(row), why);
@@ -87,9 +91,11 @@ class Batch {
     bool placed_by_first_column = false;
   };
 
-  /// Shows the rows in which these columns can be read, and rejects the others. No columns stand
-  /// for all.
-  void view(Source& source, std::span<const std::size_t> columns, Origin& origin);
+  /// Shows the rows in which these columns can be read, and rejects the others, unless all that
+  /// they
+  /// lack is among the first `spared` of them. No columns stand for all.
+  void view(Source& source, std::span<const std::size_t> columns, Origin& origin,
+            std::size_t spared = 0);
 
  private:
   [[nodiscard]] std::uintptr_t place(std::size_t row) const;

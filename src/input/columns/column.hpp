@@ -74,6 +74,8 @@ class Column {
     if (is_pending_) take_entries();
     return values_;
   }
+  /// Only to see which type they have.
+  [[nodiscard]] const Values& type() const { return values_; }
   /// Null unless the values are of this type.
   template <class T>
   [[nodiscard]] const View<T>* get() const {

@@ -1,11 +1,13 @@
 #include "input/columns/column_parser.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <optional>
 #include "input/values/same_day.hpp"
 #include "input/values/simple_number.hpp"
+#include "kernels/numbers.hpp"
 
 namespace weir::input {
 namespace {
@@ -52,6 +54,24 @@ bool copy_column(const Column& column, Out* out, RowProblems& problems, IsPlain 
   return true;
 }
 
+/// Calls take(row, number) for each short number of a column of texts, and other(row, text) for the
+/// rest, or if that says no.
+template <class Take, class Other>
+void read_short_first(const Column& column, const NumberReader& reader, Take take, Other other) {
+  const std::span<const std::string_view> texts = column.texts();
+  std::array<kernels::ShortNumber, Batch::kMaxSize> numbers;
+  if (reader.is_bare()) {
+    kernels::read_short_numbers(texts, reader.decimal_mark() == ',' ? ',' : '.', numbers.data());
+  } else {
+    numbers.fill({0, kernels::ShortNumber::kNotShort});
+  }
+  for (std::size_t row = 0; row < texts.size(); ++row) {
+    if (numbers[row].decimals == kernels::ShortNumber::kNotShort ||
+        !take(row, numerals::Simple{numbers[row].digits, numbers[row].decimals})) [[unlikely]]
+      other(row, texts[row]);
+  }
+}
+
 std::optional<double> finite_value(Key key) {
   if (key.type() == Key::Type::kUnsigned) return key.bits();
   if (key.type() == Key::Type::kNegative) return static_cast<std::int64_t>(key.bits());
@@ -70,25 +90,37 @@ void ColumnParser::reals(const Column& column, double* out, RowProblems& problem
   if (copy_column<double>(column, out, problems, is_finite) ||
       copy_column<std::int64_t>(column, out, problems, fits))
     return;
+  const auto parse = [&, mark = number_reader.decimal_mark(),
+                      is_bare = number_reader.is_bare()](std::string_view text) -> Parsed<double> {
+    if (numerals::Simple simple{}; is_bare && read_simple(text, mark, simple))
+      return to_double(simple);
+    return number_reader.real(text);
+  };
+  if (column.get<std::string_view>() != nullptr) {
+    return read_short_first(
+        column, number_reader,
+        [out](std::size_t row, numerals::Simple number) {
+          out[row] = to_double(number);
+          return true;
+        },
+        [&](std::size_t row, std::string_view text) {
+          const Parsed<double> parsed =
+              text.empty() ? Parsed<double>(Problem{Verdict::kMissing}) : parse(text);
+          if (!parsed) return problems.note(row, column, parsed);
+          out[row] = parsed.value;
+        });
+  }
   const auto* const doubles = column.get<double>();
-  read_column(
-      column, out, problems,
-      [&, mark = number_reader.decimal_mark(),
-       is_bare = number_reader.is_bare()](std::string_view text) -> Parsed<double> {
-        if (numerals::Simple simple{}; is_bare && read_simple(text, mark, simple))
-          return to_double(simple);
-        return number_reader.real(text);
-      },
-      [&](std::size_t row) -> std::optional<double> {
-        if (doubles != nullptr && std::isfinite((*doubles)[row])) return (*doubles)[row];
-        const Key key = column.key(row);
-        const std::optional<double> value = finite_value(key);
-        if (value && std::abs(*value) >= 0x1p53 && key.type() != Key::Type::kFloat &&
-            Key(*value).bits() != key.bits()) {
-          number_reader.note_lost_digits();
-        }
-        return value;
-      });
+  read_column(column, out, problems, parse, [&](std::size_t row) -> std::optional<double> {
+    if (doubles != nullptr && std::isfinite((*doubles)[row])) return (*doubles)[row];
+    const Key key = column.key(row);
+    const std::optional<double> value = finite_value(key);
+    if (value && std::abs(*value) >= 0x1p53 && key.type() != Key::Type::kFloat &&
+        Key(*value).bits() != key.bits()) {
+      number_reader.note_lost_digits();
+    }
+    return value;
+  });
 }
 
 void ColumnParser::numbers(const Column& column, Key* out, RowProblems& problems) const {
@@ -119,12 +151,18 @@ void ColumnParser::weights(const Column& column, WeightReader& reader, std::int6
     if (!weight) problems.note(row, column, weight);
     out[row] = weight.value;
   };
+  const bool has_gaps = column.may_have_missing();
   if (column.get<std::string_view>() != nullptr) {
-    const std::span<const std::string_view> texts = column.texts();
-    for (std::size_t row = 0; row < texts.size(); ++row) {
-      if (!problems.has(row)) store(row, reader.read(texts[row]));
-    }
-  } else {
+    read_short_first(
+        column, reader.numbers(),
+        [out, &reader](std::size_t row, numerals::Simple number) {
+          return reader.scale(number, out[row]);
+        },
+        [&](std::size_t row, std::string_view text) {
+          if (!problems.has(row)) store(row, reader.read(text));
+        });
+  } else if (has_gaps || column.get<double>() == nullptr ||
+             !reader.convert(*column.get<double>(), out)) {
     for (std::size_t row = 0, size = column.size(); row < size; ++row) {
       if (column.is_missing(row)) problems.note_missing(row, column);
       if (problems.has(row)) continue;

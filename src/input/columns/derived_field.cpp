@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <ranges>
+#include <utility>
 
 #include "input/text/errors.hpp"
 #include "input/text/field_calls.hpp"

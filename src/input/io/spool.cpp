@@ -1,26 +1,23 @@
 #include "input/io/spool.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdlib>
 #include <vector>
 
+#include "base/spool.hpp"
 #include "input/text/errors.hpp"
 
 namespace weir::input {
 
 std::shared_ptr<RawBytes> spool(ByteStream& stream, const std::string& name,
                                 const Control& control) {
-  const char* const setting = std::getenv("TMPDIR");
-  const std::string folder = setting != nullptr && *setting != '\0' ? setting : "/tmp";
+  const std::string folder = base::temporary_folder();
   const std::string action = fmt::format("copy {} to a temporary file in", name);
-  std::string path = folder + "/weir-XXXXXX";
-  const int descriptor = mkostemp(path.data(), O_CLOEXEC);
+  const int descriptor = base::open_temporary();
   if (descriptor < 0) throw FileError(action, folder, errno);
-  unlink(path.c_str());
+
   auto copy = std::make_shared<RawBytes>(name, descriptor, control);
 
   std::vector<char> block(256 << 10);

@@ -41,6 +41,11 @@ class Account final : public Origin {
   [[noreturn]] void fail(std::uintptr_t place, std::string_view why) override {
     throw InputError(collector_.describe({source_, cursor_->line_of(place), std::string(why)}));
   }
+  void bad_cell(std::uintptr_t place, std::string_view why) override {
+    malformed(place, why, 0);
+    ++entry_.bad_cells;
+  }
+
   void missing(std::uint64_t records) override { entry_.missing += records; }
   void filtered(std::uint64_t records) override { entry_.filtered += records; }
   void ragged(std::uintptr_t place, std::string_view why) override {

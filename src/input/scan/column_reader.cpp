@@ -112,6 +112,7 @@ class ColumnReader final : public Reader {
 
     void fetch_sample() override {
       constexpr std::size_t kRows = 4096;
+      is_sample_ = true;
       reader_.sampled_ = piece_ = reader_.take_piece();
       end_ = piece_ ? std::min(kRows, piece_->size()) : 0;
     }
@@ -119,11 +120,18 @@ class ColumnReader final : public Reader {
     void deliver() override {
       if (is_ruled_out_) return out_.filtered(end_ - begin_);
       std::iota(out_.places(), out_.places() + out_.capacity(), 0);
-      for (; begin_ < end_; begin_ += out_.capacity()) {
+      read_.resize(out_.width());
+      dictionaries_.resize(out_.width());
+      while (begin_ < end_) {
         const std::size_t count = std::min(out_.capacity(), end_ - begin_);
-        out_.deliver(count, true, [&](std::size_t n, Column& column) {
-          piece_->read(n, begin_, count, column);
-        });
+        const std::size_t most = read(count);
+        if (count > most) {
+          deliver_in_parts(count, most);
+          continue;
+        }
+        out_.deliver(count, true,
+                     [&](std::size_t n, Column& column) { std::swap(column, read_[n]); });
+        begin_ += count;
       }
     }
 
@@ -132,6 +140,38 @@ class ColumnReader final : public Reader {
     }
 
    private:
+    /// Returns how many rows a batch may have. Keys may be copies of their cells, and a small file
+    /// can give all its rows one long entry of a dictionary.
+    std::size_t read(std::size_t count) {
+      constexpr std::size_t kMostBytes = 2 << 20;
+      std::size_t row_bytes = 1;
+      for (std::size_t n = 0; n < read_.size(); ++n) {
+        read_[n].clear();
+        piece_->read(n, begin_, count, read_[n]);
+        auto& [dictionary, longest] = dictionaries_[n];
+        if (std::exchange(dictionary, read_[n].dictionary()) != read_[n].dictionary()) {
+          const auto* const texts = dictionary ? dictionary->get<std::string_view>() : nullptr;
+          longest = texts == nullptr || texts->empty()
+                        ? 0
+                        : std::ranges::max(*texts, {}, &std::string_view::size).size();
+        }
+        row_bytes += longest;
+      }
+      return std::max<std::size_t>(kMostBytes / row_bytes, 1);
+    }
+
+    void deliver_in_parts(std::size_t count, std::size_t most) {
+      std::vector<std::uint32_t> rows(count);
+      std::iota(rows.begin(), rows.end(), 0);
+      for (std::size_t first = 0; first < count && begin_ < end_; first += most) {
+        const Selection part = Selection(rows).subspan(first, std::min(most, count - first));
+        out_.deliver(part.size(), true,
+                     [&](std::size_t n, Column& column) { column.gather(read_[n], part); });
+        // Those who look at a sample keep its cells.
+        begin_ = is_sample_ ? end_ : begin_ + part.size();
+      }
+    }
+
     bool take_piece() {
       piece_.reset();
       end_ = 0;
@@ -148,6 +188,10 @@ class ColumnReader final : public Reader {
     std::size_t begin_ = 0;
     std::size_t end_ = 0;
     bool is_ruled_out_ = false;
+    bool is_sample_ = false;
+    std::vector<Column> read_;
+    /// For each column, its latest dictionary and the longest text in that.
+    std::vector<std::pair<std::shared_ptr<const Column>, std::size_t>> dictionaries_;
     std::uint64_t first_row_ = 0;
   };
 

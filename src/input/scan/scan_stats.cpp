@@ -16,6 +16,7 @@ void Stats::add(const Stats& other) {
   malformed += other.malformed;
   ragged += other.ragged;
   filtered += other.filtered;
+  bad_cells += other.bad_cells;
   has_filter |= other.has_filter;
   partial |= other.partial;
   for (const std::string& note : other.notes) {
@@ -48,7 +49,8 @@ void StatsCollector::open(std::size_t source, const Schema& schema) {
 
 void StatsCollector::enter(std::size_t source, const Entry& entry) {
   const std::scoped_lock lock(mutex_);
-  totals_.add({entry.records, entry.missing, entry.malformed, entry.ragged, entry.filtered});
+  totals_.add({entry.records, entry.missing, entry.malformed, entry.ragged, entry.filtered,
+               entry.bad_cells});
   Account& account = accounts_[source];
   account.records += entry.records;
   account.malformed += entry.malformed;

@@ -35,6 +35,7 @@ class StatsCollector {
     std::uint64_t malformed = 0;
     std::uint64_t ragged = 0;
     std::uint64_t filtered = 0;
+    std::uint64_t bad_cells = 0;
     std::vector<Fault> faults;
     std::vector<Fault> ragged_rows;
     std::vector<Fault> remarks;

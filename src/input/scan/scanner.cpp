@@ -110,7 +110,7 @@ class Worker final : public Origin {
           deriver_.with_derived(rows, *this, [&] {
             look_for_values(rows);
             for (std::size_t n = 0; n < consumers.size(); ++n) {
-              view_.view(rows, consumers[n].columns, accounts_[n]);
+              view_.view(rows, consumers[n].columns, accounts_[n], consumers[n].spared);
               if (view_.size() != 0) consumers[n].consume(number_, view_);
             }
           });
@@ -231,7 +231,7 @@ void Scanner::preview(const Consumer& consumer) {
   RowWriter out(origin, [&](Batch::Source& rows) {
     deriver.with_derived(rows, origin, [&] {
       Batch view;
-      view.view(rows, consumer.columns, origin);
+      view.view(rows, consumer.columns, origin, consumer.spared);
       has_rows = true;
       consumer.consume(0, view);
     });

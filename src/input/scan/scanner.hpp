@@ -22,6 +22,8 @@ struct Stats {
   /// Rows whose width is not the header's, whether or not they had the fields.
   std::uint64_t ragged = 0;
   std::uint64_t filtered = 0;
+  /// Cells that one measure of several could not read.
+  std::uint64_t bad_cells = 0;
   /// Whether there is a filter, even if it has left nothing out.
   bool has_filter = false;
   /// The run was stopped before the end of its input.
@@ -39,6 +41,8 @@ class Scanner {
     std::vector<std::size_t> columns;
     /// `worker` is below ReadOptions::threads, and calls with the same one never overlap.
     std::function<void(std::size_t worker, Batch& rows)> consume;
+    /// See Batch::view().
+    std::size_t spared = 0;
   };
   using Observer = std::function<void(std::span<const Stats> so_far)>;
 

@@ -8,6 +8,8 @@ namespace weir::input {
 
 enum class Verdict : std::uint8_t {
   kValue,
+  /// No one has asked for it.
+  kLeftOut,
   kMissing,
   kMalformed,
   /// Skipping such cells would bias the answer, and a flag can mend them.

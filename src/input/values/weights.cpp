@@ -1,4 +1,5 @@
 #include "input/values/weights.hpp"
+#include "kernels/numbers.hpp"
 
 #include <fmt/format.h>
 
@@ -98,6 +99,12 @@ std::optional<std::int64_t> WeightReader::convert(double value) const {
     return std::nullopt;
   }
   return weight;
+}
+
+bool WeightReader::convert(std::span<const double> values, std::int64_t* out) const {
+  return std::cmp_equal(plain_decimals_, decimals_) &&
+         kernels::scale_to_integers(values, static_cast<double>(numerals::kPowersOfTen[decimals_]),
+                                    out);
 }
 
 std::vector<std::string> WeightReader::notes() const {

@@ -38,12 +38,15 @@ class WeightReader {
     numerals::Simple simple{};
     std::int64_t value = 0;
     if (numbers_.is_bare() && read_simple(text, numbers_.decimal_mark(), simple) &&
-        simple.decimals <= plain_decimals_ &&
-        !__builtin_mul_overflow(simple.digits, numerals::kPowersOfTen[decimals_ - simple.decimals],
-                                &value)) {
+        scale(simple, value))
       return value;
-    }
     return read(text, numbers_);
+  }
+  /// The same, if it needs no rounding and no more decimals.
+  bool scale(numerals::Simple number, std::int64_t& weight) const {
+    return number.decimals <= plain_decimals_ &&
+           !__builtin_mul_overflow(number.digits,
+                                   numerals::kPowersOfTen[decimals_ - number.decimals], &weight);
   }
   /// The same for a number that had a type, and was printed.
   [[nodiscard]] Parsed<std::int64_t> read_printed(std::string_view text) {
@@ -51,6 +54,8 @@ class WeightReader {
   }
   /// What read_printed() would give, where that is quick to tell.
   [[nodiscard]] std::optional<std::int64_t> convert(double value) const;
+  /// False unless that is so for all.
+  bool convert(std::span<const double> values, std::int64_t* out) const;
 
   [[nodiscard]] const NumberReader& numbers() const { return numbers_; }
   /// As NumberReader::notes(), for all copies.

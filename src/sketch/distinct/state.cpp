@@ -83,7 +83,10 @@ void DistinctState::add_hash(std::uint64_t hash) {
 void DistinctState::add_hashes(Hashes hashes) {
   constexpr std::size_t kFew = 64;
   if (hashes.size() < kFew) {
-    if (is_exact() && hashes_.size() == 0) hashes_.reserve(hashes.size());
+    if (!is_exact()) return update_registers(hashes);
+    // The table of one group among many is seldom in the cache.
+    hashes_.expect(hashes.size(), exact_limit());
+    for (const std::uint64_t hash : hashes) hashes_.prefetch(hash);
     for (const std::uint64_t hash : hashes) add_hash(hash);
     return;
   }
@@ -119,6 +122,7 @@ void DistinctState::add_block(Hashes hashes) {
     if (hashes.size() >= kBlock / 4) hashes_.spread_out(register_count() / 8);
     std::array<std::uint32_t, kBlock> rest;
     const std::size_t left = hashes_.find_most(hashes, rest.data(), [](Slot&, std::size_t) {});
+    hashes_.expect(left, exact_limit());
     for (std::size_t n = 0; n < left; ++n) add_hash(hashes[rest[n]]);
     return;
   }

@@ -186,9 +186,7 @@ Bounded<std::uint64_t> RangeQueries::code_at_rank(std::int64_t rank) const {
   const std::uint64_t upper = first_reaching({lower, last}, &Count::lower);
   const std::uint64_t estimate = first_reaching({lower, upper}, &Count::estimate);
   if (!rounding_) return {estimate, lower, upper};
-  const std::uint64_t least = rounding_->codes_in(lower, extent).first;
-  const std::uint64_t greatest = std::max(least, rounding_->codes_in(upper, extent).last);
-  return {std::clamp(rounding_->code_of(estimate), least, greatest), least, greatest};
+  return rounding_->codes_of({estimate, lower, upper}, extent);
 }
 
 Bounded<Value> RangeQueries::quantile(double q) const {

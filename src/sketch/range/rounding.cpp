@@ -1,5 +1,6 @@
 #include "sketch/range/rounding.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdlib>
@@ -60,6 +61,14 @@ Interval Rounding::codes_in(std::uint64_t cell, Interval codes) const {
   const auto reaches = [&](std::uint64_t code) { return cell_of(code) >= cell; };
   const auto is_last = [&](std::uint64_t code) { return cell_of(code + 1) > cell; };
   return {first_where(codes, reaches), first_where(codes, is_last)};
+}
+
+Bounded<std::uint64_t> Rounding::codes_of(Bounded<std::uint64_t> cells, Interval extent) const {
+  Interval bounds = codes_in(cells.lower, extent);
+  if (cells.upper != cells.lower) bounds.last = codes_in(cells.upper, extent).last;
+  bounds.last = std::max(bounds.first, bounds.last);
+  return {std::clamp(code_of(cells.estimate), bounds.first, bounds.last), bounds.first,
+          bounds.last};
 }
 
 }  // namespace weir::sketch

@@ -26,6 +26,10 @@ class Rounding {
   /// cell_of, so bounds hold whatever floating point does at the edges.
   [[nodiscard]] Interval codes_in(std::uint64_t cell, Interval codes) const;
 
+  /// An answer in cells as codes, where no code lies outside `extent`.
+  [[nodiscard]] Bounded<std::uint64_t> codes_of(Bounded<std::uint64_t> cells,
+                                                Interval extent) const;
+
  private:
   int digits_;
   /// 10^(digits - 1).

@@ -35,6 +35,8 @@ class RangeState {
   [[nodiscard]] Totals totals() const { return totals_; }
   /// From the least code ever touched to the greatest.
   [[nodiscard]] Interval extent() const { return extent_; }
+  /// Empty once there is a tree.
+  [[nodiscard]] const ExactValues& values() const { return values_; }
   /// Null while the values are held as they are.
   [[nodiscard]] const RangeTree* tree() const { return tree_ ? &**tree_ : nullptr; }
   [[nodiscard]] bool is_rounded() const { return tree_ && options_.domain == Domain::kDecimal; }
