@@ -3,5 +3,5 @@
 accuracy:
 	@scripts/deps.sh build measure
 	@scripts/venv.sh $(VENV) accuracy/requirements.txt
-	@$(call build,build,-DWEIR_BENCHMARKS=ON,weir_accuracy)
+	@$(call build,build,-DWEIR_BENCHMARKS=ON,weir weir_accuracy)
 	@$(VENV)/bin/python accuracy/regenerate.py $(if $(BOOKS),--books $(BOOKS)) $(PARTS)

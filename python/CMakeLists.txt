@@ -15,7 +15,7 @@ set_target_properties(weir_python PROPERTIES OUTPUT_NAME _core)
 
 # These read keys and answers, and are compiled for speed.
 add_library(weir_python_keys OBJECT src/feed.cpp src/objects.cpp src/key_source.cpp
-            src/frame_input.cpp src/fetched_bytes.cpp src/answer.cpp)
+            src/frame_input.cpp src/fetched_bytes.cpp src/answer.cpp src/job.cpp)
 target_link_libraries(weir_python_keys PUBLIC weir_engine nanobind-static)
 target_link_libraries(weir_python PRIVATE weir_python_keys)
 set_target_properties(weir_python weir_python_keys PROPERTIES UNITY_BUILD ${WEIR_UNITY})

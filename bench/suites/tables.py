@@ -123,9 +123,7 @@ def first_users(bench: Bench, writers: Writers, table: Table) -> None:
     )
     bench.compare(
         "`count --by user -n 10`",
-        bench.weir(
-            *("count", table.path, "--by", "user", "-n", 10), output="tsv", parse=totals
-        ),
+        bench.weir(*("count", table.path, "--by", "user", "-n", 10), output="tsv", parse=totals),
         [
             writers.clickhouse("exact", sql("", table.clickhouse("user"), 10)),
             writers.duckdb("exact", sql("", duckdb, 10)),
@@ -141,7 +139,9 @@ def long_window(bench: Bench) -> None:
     def write(path: Path) -> None:
         rows, random = scaled(10_000_000), np.random.default_rng(8)
         seconds = events.START + np.arange(rows) * 365 * events.DAY // rows
-        pl.DataFrame({"time": seconds, "ms": random.lognormal(3.5, 1, rows).round(2)}).write_csv(path)
+        pl.DataFrame({"time": seconds, "ms": random.lognormal(3.5, 1, rows).round(2)}).write_csv(
+            path
+        )
 
     question = ("quantiles", cached_file("year.csv", write), "-f", "ms", "--every", "1h")
     bench.compare(
@@ -177,7 +177,7 @@ def limited(bench: Bench, writers: Writers, table: Table) -> None:
             ]
             if peers:
                 note = f"DuckDB needs a limit of {mebibytes} MiB"
-                bench.compare(work, ours, peers, check=check, target=Target(1), rounds=2, note=note)
+                bench.compare(work, ours, peers, check=check, target=Target(1), rounds=1, note=note)
                 return
 
 

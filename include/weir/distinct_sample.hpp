@@ -50,7 +50,8 @@ class DistinctSample {
   [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
   /// The different keys with this label.
   [[nodiscard]] Estimate estimate_for(const Key& label, double confidence = 0.95) const;
-  /// The k labels with the most different keys, the most first.
+  /// The k labels with the most different keys, the most first. Their lower bounds allow for
+  /// their having been chosen as the highest.
   [[nodiscard]] std::vector<Row> top(std::size_t k, double confidence = 0.95) const;
 
   [[nodiscard]] bool is_exact() const;

@@ -6,10 +6,11 @@
 #include <memory>
 
 #include "input/io/byte_source.hpp"
+#include "job.hpp"
 
 namespace weir::python {
 
 /// From a weir._byte_sources.ByteSource.
-std::shared_ptr<input::ByteSource> make_byte_source(nanobind::handle source);
+std::shared_ptr<input::ByteSource> make_byte_source(nanobind::handle source, Job& job);
 
 }  // namespace weir::python

@@ -6,8 +6,6 @@
 #include <nanobind/stl/vector.h>
 
 #include <array>
-#include <chrono>
-#include <future>
 
 #include <nanobind/stl/optional.h>
 #include "answer.hpp"
@@ -30,14 +28,15 @@ std::string string_of(nb::handle bytes) {
 }
 
 /// From each weir._question_inputs.Input.
-std::vector<input::InputSpec> to_inputs(nb::handle objects) {
+std::vector<input::InputSpec> to_inputs(nb::handle objects, Job& job) {
   std::vector<input::InputSpec> inputs;
   for (const nb::handle object : objects) {
     input::InputSpec& input = inputs.emplace_back(string_of(object.attr("name")));
     if (!object.attr("frame").is_none()) input.table = make_table(object.attr("frame"));
     if (!object.attr("content").is_none()) input.content = string_of(object.attr("content"));
-    if (!object.attr("source").is_none()) input.bytes = make_byte_source(object.attr("source"));
-    input.files = to_inputs(object.attr("files"));
+    if (!object.attr("source").is_none())
+      input.bytes = make_byte_source(object.attr("source"), job);
+    input.files = to_inputs(object.attr("files"), job);
     if (!object.attr("range").is_none()) {
       const auto [begin, end] =
           nb::cast<std::pair<std::uint64_t, std::uint64_t>>(object.attr("range"));
@@ -47,49 +46,19 @@ std::vector<input::InputSpec> to_inputs(nb::handle objects) {
   return inputs;
 }
 
-/// What an interrupted run has to say, such as where it kept a file, goes with the exception.
-[[noreturn]] void rethrow_with_notes(nb::python_error interruption,
-                                     std::future<engine::Report>& report) {
-  std::vector<std::string> notes;
-  try {
-    const nb::gil_scoped_release released;
-    const engine::Report partial = report.get();
-    notes = partial.notes;
-    if (partial.save_failure) notes.emplace_back(partial.save_failure->what());
-  } catch (const std::exception& error) {
-    notes = {error.what()};
-  }
-  for (const std::string& note : notes) interruption.value().attr("add_note")(to_text(note));
-  throw std::move(interruption);
-}
-
-/// The job gets a thread of its own, so that this one sees Ctrl-C whatever the job is doing.
-engine::Report run_until_interrupted(engine::Request request) {
-  constexpr std::chrono::milliseconds kBetweenChecks{50};
-  engine::Control control;
-  const nb::gil_scoped_release released;
-  std::future<engine::Report> report =
-      std::async(std::launch::async, [&] { return engine::run(std::move(request), control); });
-  while (report.wait_for(kBetweenChecks) != std::future_status::ready) {
-    const nb::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals() == 0) continue;
-    control.stop = true;
-    rethrow_with_notes(nb::python_error(), report);
-  }
-  return report.get();
-}
-
 nb::dict run(const std::string& command, nb::handle inputs, nb::handle subtract,
              const std::vector<std::pair<std::string, nb::bytes>>& flags, bool keep_sketch,
              bool is_part) {
+  Job job;
   engine::Request request;
   request.command = command;
   request.keep_sketch = keep_sketch;
   request.is_part = is_part;
   for (const auto& [name, text] : flags) request.set(name, string_of(text));
-  request.inputs = to_inputs(inputs);
-  request.subtract = to_inputs(subtract);
-  const auto report = std::make_shared<engine::Report>(run_until_interrupted(std::move(request)));
+  request.inputs = to_inputs(inputs, job);
+  request.subtract = to_inputs(subtract, job);
+  const auto report = std::make_shared<engine::Report>(
+      job.run([&] { return engine::run(std::move(request), job.control); }));
 
   nb::dict fields = to_fields(report);
 

@@ -48,10 +48,9 @@ def test_the_conformance_files():
                 continue
             assert found == cells(table, name), (path.name, name)
             # Beside another column, the order of the rows counts too.
-            pair = table.column_names[0], name
-            assert cells(path, *pair) == cells(table.select(list(dict.fromkeys(pair))), *pair) or (
-                pa.types.is_nested(table.schema[0].type)
-            ), (path.name, name)
+            plain = next(field.name for field in table.schema if not pa.types.is_nested(field.type))
+            beside = table.select(list(dict.fromkeys((plain, name))))
+            assert cells(path, plain, name) == cells(beside, plain, name), (path.name, name)
             compared += isinstance(found, tuple)
     assert compared > 450
 

@@ -198,7 +198,10 @@ def test_a_scan_filters_samples_and_reports(spark, tmp_path):
         ("count", {"every": "1w", "by": "method", "n": 1}),
         ("top", {"field": "network(ip, 24)", "distinct": "path"}),
         ("cohorts", {"field": "ip", "every": "1w"}),
-        ("stats", {"by": "method", "measure": "count, p99(bytes), distinct(ip)", "n": 1, "rest": 1}),
+        (
+            "stats",
+            {"by": "method", "measure": "count, p99(bytes), distinct(ip)", "n": 1, "rest": 1},
+        ),
         ("report", {}),
     ]:
         found = weir.spark.scan(spark, question, files, tasks=3, **common, **options)

@@ -3,6 +3,9 @@
 import gzip
 import io
 import random
+import signal
+import subprocess
+import sys
 
 import fsspec
 import pyarrow as pa
@@ -117,3 +120,17 @@ def test_an_open_file_serves_two_passes():
     data = LINES + b"often\n" * 9000
     for file in (Trickle(data), io.BytesIO(data), io.StringIO(data.decode())):
         assert weir.top(file, **options).lower == 9000
+
+
+def test_ctrl_c_ends_a_read_that_blocks():
+    program = "import sys, weir; print(flush=True); weir.distinct(sys.stdin.buffer)"
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", program], **pipes) as process:
+        process.stdout.readline()
+        # More than the pipe holds, so the reading has begun when this returns.
+        process.stdin.write(b"key\n" * 100_000)
+        process.stdin.flush()
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(0.3)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == -signal.SIGINT

@@ -4,12 +4,16 @@
 #include <malloc.h>
 #endif
 
+#include <poll.h>
+#include <sys/time.h>
+#include <unistd.h>
 #include <cerrno>
 #include <csignal>
 #include <cstdio>
 #include <new>
 #include <span>
 
+#include "base/atomic_file.hpp"
 #include "cli/help.hpp"
 #include "cli/terminal.hpp"
 #include "commands/commands.hpp"
@@ -25,16 +29,41 @@ enum Status { kSuccess = 0, kFailure = 1, kWrongUsage = 2, kAlert = 3, kSignalle
 engine::Control control;
 std::atomic<int> caught_signal = 0;
 
+/// What a stopped run has to give its answer in. Sanitizers slow it down tenfold.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+constexpr timeval kGrace{.tv_sec = 8};
+#else
+constexpr timeval kGrace{.tv_usec = 800'000};
+#endif
+
+void end_unless_saving(int /*number*/) {
+  if (control.is_to_save) return;
+  // Standard error may be the very pipe that no one reads.
+  if (pollfd error{.fd = STDERR_FILENO, .events = POLLOUT}; poll(&error, 1, 0) > 0)
+    base::write_all(STDERR_FILENO,
+                    codec::as_bytes("weir: interrupted before the answer was complete\n"));
+  _exit(kSignalled + caught_signal);
+}
+
+void stop_reading(int number) {
+  caught_signal = number;
+  const itimerval deadline{.it_interval = kGrace, .it_value = kGrace};
+  if (!control.stop.exchange(true)) setitimer(ITIMER_REAL, &deadline, nullptr);
+}
+
 /// The first Ctrl-C ends the reading; a second one ends the program.
 void stop_at_signals() {
-  struct sigaction action{};
-  action.sa_handler = [](int number) {
-    caught_signal = number;
-    control.stop = true;
+  const auto handle = [](int number, void (*handler)(int), unsigned flags) {
+    struct sigaction action{};
+    action.sa_handler = handler;
+    action.sa_flags = static_cast<int>(flags | SA_RESTART);
+    sigaction(number, &action, nullptr);
   };
-  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
+  handle(SIGALRM, end_unless_saving, 0);
+  handle(SIGINT, stop_reading, SA_RESETHAND);
+  handle(SIGTERM, stop_reading, SA_RESETHAND);
+  // nohup has it ignored. A terminal that closes may send it twice.
+  if (std::signal(SIGHUP, SIG_IGN) != SIG_IGN) handle(SIGHUP, stop_reading, 0);
   // Both then come back from write() as errors, which can be dealt with.
   std::signal(SIGXFSZ, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);

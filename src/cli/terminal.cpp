@@ -89,6 +89,20 @@ void Terminal::erase_progress() {
   if (std::exchange(has_progress_, false)) write_error(kEraseLine);
 }
 
+std::function<void(std::string_view)> Terminal::sink() const {
+  if (!is_terminal_ || form_ == "table") return write_to_standard_output;
+  // A program gets the bytes of a key, but a terminal would obey them.
+  return [](std::string_view text) {
+    std::string safe;
+    while (!text.empty()) {
+      const std::size_t end = std::min(text.find_first_of("\t\n"), text.size());
+      safe.append(engine::printable(text.substr(0, end))).append(text.substr(end, 1));
+      text.remove_prefix(std::min(end + 1, text.size()));
+    }
+    write_to_standard_output(safe);
+  };
+}
+
 std::size_t Terminal::screen_rows() const { return redraws() ? size_of(STDOUT_FILENO).height : 0; }
 
 void Terminal::draw(const engine::Report& report, bool is_final, Output& out) {
@@ -135,7 +149,7 @@ bool Terminal::take_rows(const engine::Report& report, bool must) {
   erase_progress();
   wants_progress_ &= !is_terminal_;
   has_alerted_ |= lists_alerts_;
-  Output out{.sink = write_to_standard_output, .has_more = true};
+  Output out{.sink = sink(), .has_more = true};
   if (!is_silent_) draw(report, true, out);
   out.flush();
   return true;
@@ -147,7 +161,7 @@ void Terminal::show(const engine::Report& report, bool is_final) {
     return answer.summary.get("alert").integer() != 0;
   };
   has_alerted_ |= is_alert(report) || std::ranges::any_of(report.parts, is_alert);
-  Output out{write_to_standard_output};
+  Output out{sink()};
   if (!is_silent_) alerts_ ? announce(report, out) : draw(report, is_final, out);
   out.flush();
   if (!is_final) return;

@@ -36,6 +36,7 @@ class Terminal {
 
  private:
   void erase_progress();
+  [[nodiscard]] std::function<void(std::string_view)> sink() const;
   [[nodiscard]] bool redraws() const { return is_terminal_ && form_ == "table" && !alerts_; }
   void draw(const engine::Report& report, bool is_final, Output& out);
   void announce(const engine::Report& report, Output& out);

@@ -80,6 +80,8 @@ Report run(Request request, Control& control) {
   // Each has buffers that cannot be spilled.
   request.read.threads = std::min<std::uint64_t>(request.read.threads,
                                                  std::max<std::uint64_t>(request.memory >> 24, 4));
+  // Windows are judged as they pass, so records must come in order.
+  if (request.alert && request.read.live) request.read.threads = 1;
   request.read.memory = request.memory;
   const Request typed{.given = request.given};
 

@@ -103,6 +103,8 @@ Report diff(Context& context) {
         report = list_changes(HitterAccumulator::of(a), HitterAccumulator::of(b), context.request);
       });
   report.input = read;
+  // What was not read may hold any change.
+  if (read.partial) report.summary.set("proven", false);
   return report;
 }
 

@@ -30,6 +30,8 @@ class DistinctQuestion final : public NumberQuestion {
     return distinct_of(aggregation.measure(), row, {.confidence = request_.confidence});
   }
 
+  [[nodiscard]] bool is_random() const override { return true; }
+
   void describe(const Cell& cell, Report& report) override {
     if (!cell.is_exact()) report.and_flag("exact", false);
   }

@@ -133,6 +133,10 @@ class GraphQuestion final : public Question {
     if (request.central) {
       report.rows = central_table(found);
       report.quantity = "centrality";
+      Ties ties;
+      for (const auto& [node, centrality] : found.central)
+        ties.add(centrality.lower, centrality.upper);
+      ties.note(report);
       summary.set("pairs_within", summary.adopt(pairs_table(found)));
     } else {
       report.rows = pairs_table(found);

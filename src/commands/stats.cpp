@@ -4,6 +4,7 @@
 #include "commands/commands.hpp"
 #include "commands/stats_query.hpp"
 #include "engine/groups/answer_sorter.hpp"
+#include "engine/groups/choice.hpp"
 #include "engine/kinds/distinct.hpp"
 #include "engine/sketch_question.hpp"
 #include "input/text/composite_key.hpp"
@@ -88,7 +89,11 @@ class StatsQuestion final : public AnsweredQuestion {
     });
   }
 
-  void sort_rows(Periods periods, const PeriodTotals* all, AnswerSorter& sorter) {
+  void sort_rows(Periods periods, const PeriodTotals* all, AnswerSorter& sorter,
+                 NoisyChoice& choice) {
+    std::vector<std::size_t> deciding = stats_.tested;
+    if (request_.limit) deciding.push_back(stats_.sorted_by);
+    std::erase_if(deciding, [this](std::size_t term) { return !stats_.terms[term].is_random; });
     struct alignas(64) Worker {
       std::optional<TermValues> values;
       std::optional<Filter> having;
@@ -103,6 +108,7 @@ class StatsQuestion final : public AnsweredQuestion {
       if (!own.having && !request_.having.empty()) own.having.emplace(having_);
       const auto offer = [&](std::int64_t period) {
         TermValues& values = *own.values;
+        for (const std::size_t term : deciding) choice.offer(values[term]);
         const AnswerSorter::Place place(period, values[stats_.sorted_by], request_.ascending,
                                         rows[0]->group());
         if (!sorter.wants(worker, place) ||
@@ -156,7 +162,13 @@ class StatsQuestion final : public AnsweredQuestion {
       all.emplace(aggregation, parts, periods.first, periods.last, budget,
                   [](auto, auto) { return true; });
     AnswerSorter sorter(aggregation.table().threads(), request_.limit, budget);
-    sort_rows(periods, all ? &*all : nullptr, sorter);
+    NoisyChoice choice;
+    sort_rows(periods, all ? &*all : nullptr, sorter, choice);
+    const std::size_t ranked_by =
+        std::ranges::find(stats_.shown, stats_.sorted_by) - stats_.shown.begin();
+    choice.settle(sorter, request_.confidence,
+                  ranked_by < stats_.shown.size() ? std::optional(ranked_by) : std::nullopt,
+                  report);
 
     std::optional<PeriodTotals> rest;
     if (request_.rest) {
@@ -185,9 +197,14 @@ class StatsQuestion final : public AnsweredQuestion {
         add_row(std::nullopt, *next, cells, report);
       }
     };
+    std::vector<Cell> widened;
     sorter.for_each([&](const AnswerSorter::Place& place, std::span<const Cell> cells) {
       add_rest_before(place.period);
-      add_row(place.group, place.period, cells, report);
+      widened.assign(cells.begin(), cells.end());
+      for (std::size_t n = 0; n < cells.size(); ++n) {
+        if (stats_.terms[stats_.shown[n]].is_random) widened[n] = choice.widened(cells[n]);
+      }
+      add_row(place.group, place.period, widened, report);
     });
     add_rest_before(std::numeric_limits<std::int64_t>::max());
   }

@@ -154,11 +154,13 @@ StatsQuery::StatsQuery(Plan& plan, const Request& request) {
               .measure = static_cast<std::size_t>(kept - query.measures.begin()),
               .window = periods_in(formula.over ? formula.over : request.window, query.group_by,
                                    query.chooses_period),
-              .has_bounds = formula.function->sketch != nullptr};
+              .has_bounds = formula.function->sketch != nullptr,
+              .is_random = formula.function->sketch == &kHyperLogLogKind};
     } else {
       term.first = add(formula.operands[0]);
       term.second = add(formula.operands.back());
       term.has_bounds = terms[term.first].has_bounds || terms[term.second].has_bounds;
+      term.is_random = terms[term.first].is_random || terms[term.second].is_random;
     }
     if (std::ranges::count(terms, term) == 0) terms.push_back(term);
     return std::ranges::find(terms, term) - terms.begin();

@@ -24,6 +24,8 @@ struct Term {
 
   /// A sketch has a part in it.
   bool has_bounds = false;
+  /// Its bounds hold by chance, rather than for certain.
+  bool is_random = false;
 };
 
 /// The states of many groups merged, for each length of window and each period.

@@ -31,11 +31,15 @@ class TopDistinctQuestion final : public SketchQuestion {
     const sketch::SampleState& sample = SampleAccumulator::of(accumulator);
     const std::size_t limit = request_.limit.value_or(kDefaultLimit);
     Rows rows = request_.exact && !sample.is_exact() ? recount(candidates(sample, limit)) : Rows();
+    report.and_flag("exact", sample.is_exact() || !rows.empty());
     if (rows.empty()) rows = sketch::top_labels(sample, limit, request_.confidence);
     rows.resize(std::min(rows.size(), limit));
-    for (const auto& [label, count] : rows)
+    Ties ties;
+    for (const auto& [label, count] : rows) {
       add_count(report.rows, ResultValue::key(label, recipe().key_parts), count);
-    report.and_flag("exact", sample.is_exact());
+      ties.add(count.lower, count.upper);
+    }
+    ties.note(report);
     // A key whose lower bound is this poor has only a few values in the sample.
     if (!rows.empty() && 2 * rows.back().keys.lower < rows.back().keys.estimate) {
       report.note(
@@ -55,7 +59,7 @@ class TopDistinctQuestion final : public SketchQuestion {
   /// Every key that could belong in the list but for a very unlucky sample.
   static Rows candidates(const sketch::SampleState& sample, std::size_t limit) {
     Rows rows = sketch::top_labels(sample, sample.capacity(), 0.9999);
-    const double least = rows[std::min(limit, rows.size()) - 1].keys.lower;
+    const double least = sketch::top_labels(sample, limit, 0.9999).back().keys.lower;
     std::erase_if(rows, [least](const auto& row) { return row.keys.upper < least; });
     return rows;
   }

@@ -57,6 +57,8 @@ class Aggregation {
   /// Of the fields of the groups.
   [[nodiscard]] std::vector<FieldType> group_types() const;
 
+  Question::Needs needs;
+
  private:
   struct BoundMeasure {
     MeasureSlots slots;
@@ -127,6 +129,7 @@ class QueryQuestion : public Question {
 
   [[nodiscard]] std::vector<std::string> fields() const final { return aggregation.fields(); }
   [[nodiscard]] std::size_t spared_fields() const final { return aggregation.spared_fields(); }
+  [[nodiscard]] Needs needs() const final { return aggregation.needs; }
   void start() override { aggregation.start(*this); }
   void add(std::size_t worker, input::Batch& rows) override { aggregation.add(worker, rows); }
   Report finish() override {

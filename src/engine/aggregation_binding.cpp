@@ -72,9 +72,9 @@ void Aggregation::bind(std::size_t n) {
     bound.recipe.unordered = model->recipe.unordered;
     bound.recipe.key_parts = model->recipe.key_parts;
   }
-  plan_.read_options.fold_case |= bound.recipe.fold_case;
+  needs.fold_case |= bound.recipe.fold_case || query_.fold_case;
   // Another system was given its keys as they are.
-  plan_.read_options.raw |= spec.sketch != nullptr && !spec.sketch->id;
+  needs.raw |= spec.sketch != nullptr && !spec.sketch->id;
 }
 
 namespace {
@@ -188,16 +188,19 @@ void Aggregation::take_saved(const SavedSketch& saved) {
     with_file_name(saved.name, [&] { codec::check_whole(saved.groups->run.bytes); });
   Run run{saved.groups->run, saved.group_by, saved.name, {}, !query_.is_table};
   bool has_dropped = false;
+  bool has_kept = false;
   std::set<std::int64_t> cut;
   for (Cursor cursor(run, {}); query_.limits != TimeLimits() && cursor.next();) {
     const std::int64_t start = saved.group_by.every->start(cursor.period) * input::kMicrosPerSecond;
     const std::int64_t end =
         saved.group_by.every->start(cursor.period + 1) * input::kMicrosPerSecond;
     const bool is_outside = end <= query_.limits.since || start >= query_.limits.until;
-    has_dropped |= is_outside;
+    (is_outside ? has_dropped : has_kept) = true;
     if (!is_outside && (start < query_.limits.since || end > query_.limits.until))
       cut.insert(cursor.period);
   }
+  if (has_dropped && !has_kept)
+    plan_.context.notes.push_back(saved.name + " has no period within --since and --until");
   if (has_dropped)
     refuse_to_lose(plan_.context.request, saved.name, "the periods outside --since and --until");
   if (!query_.group_filter.empty())

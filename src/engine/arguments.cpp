@@ -42,9 +42,11 @@ bool read_arguments(std::span<const std::string> words, Request& request) {
         const auto flag = std::ranges::find(flags(), letter, &Flag::letter);
         if (flag == flags().end() || letter == 0)
           throw InvalidArgument(fmt::format("{} has no flag -{}", request.command, letter));
-        request.set(flag->name, flag->value.empty() ? ""
-                                : letters.empty()   ? next_word()
-                                                    : std::exchange(letters, {}));
+        request.set(flag->name,
+                    flag->value.empty() ? ""
+                    : letters.empty()   ? next_word()
+                                        : std::exchange(letters, {}),
+                    true);
       }
     }
   }

@@ -1,6 +1,8 @@
 #include "engine/classify_inputs.hpp"
 
 #include <fmt/format.h>
+#include <sys/stat.h>
+#include <set>
 
 #include "engine/kinds/foreign_hll.hpp"
 #include "engine/save.hpp"
@@ -54,6 +56,27 @@ SavedSketch read_saved(input::Source& source, Context& context) {
       source.name(), with_file_name(source.name(), [&] { return codec::GroupedFile::open(file); }));
 }
 
+/// The files of this machine that an input stands for.
+std::vector<std::string> paths_of(const input::InputSpec& given, const input::Source& source) {
+  std::vector<std::string> paths;
+  for (const input::InputSpec& each :
+       source.files().empty() ? std::span(&given, 1) : source.files()) {
+    if (!each.content && !each.table && !each.bytes) paths.push_back(each.name);
+  }
+  return paths;
+}
+
+void note_repeats(std::span<const std::string> paths, std::set<std::pair<dev_t, ino_t>>& known,
+                  Context& context) {
+  bool is_noted = false;
+  for (const std::string& path : paths) {
+    struct stat file{};
+    if (stat(path.c_str(), &file) == 0 && S_ISREG(file.st_mode) &&
+        !known.emplace(file.st_dev, file.st_ino).second && !std::exchange(is_noted, true))
+      context.notes.push_back(path + " is given more than once, and counts each time");
+  }
+}
+
 /// A named pipe that could not be waited for has been taken for data.
 void refuse_late_sketch(const Context& context, const std::string& name, std::string_view head) {
   input::Source start({.name = name, .content = std::string(head)}, context.control);
@@ -72,9 +95,12 @@ void take_saved_zone(Request& request, std::span<const SavedSketch> saved) {
 Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
   static const input::InputSpec kStandardInput{.name = "-"};
   const Request& request = context.request;
+  std::set<std::pair<dev_t, ino_t>> known;
   for (const input::InputSpec& each : inputs.empty() ? std::span(&kStandardInput, 1) : inputs) {
     input::Source source(each, context.control, context.pipes);
     if (!source.can_reread()) context.pipes.push_back(source);
+    const std::vector<std::string> paths = paths_of(each, source);
+    note_repeats(paths, known, context);
     if (source.is_late()) {
       source.check_late_head([&context, name = source.name()](std::string_view head) {
         refuse_late_sketch(context, name, head);
@@ -98,7 +124,7 @@ Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
       saved.push_back({source.name(), read_whole(source, context.budget)});
       refuse_stale_copy(context, each);
     } else {
-      refuse_to_overwrite(request, each);
+      for (const std::string& path : paths) refuse_to_overwrite(request, path);
       context.has_data = true;
       data.push_back(std::move(source));
     }

@@ -24,18 +24,19 @@ namespace {
 
 }  // namespace
 
-void Request::set(std::string_view flag, std::string_view text) {
+void Request::set(std::string_view flag, std::string_view text, bool is_short) {
   const auto found = std::ranges::find(flags(), flag, &Flag::name);
   if (found == flags().end()) refuse_unknown(flag, command);
+  const std::string typed =
+      is_short ? fmt::format("-{}", found->letter) : fmt::format("--{}", flag);
   if (!found->belongs_to(command)) {
-    throw InvalidArgument(fmt::format("--{} is not for {}, but for {}", flag, command,
+    throw InvalidArgument(fmt::format("{} is not for {}, but for {}", typed, command,
                                       input::list_names(values::split(found->commands, ' '))));
   }
   try {
     found->set(*this, text);
   } catch (const InvalidArgument& error) {
-    throw InvalidArgument(
-        fmt::format("--{} {} {}", flag, text.empty() ? "''" : text, error.what()));
+    throw InvalidArgument(fmt::format("{} {} {}", typed, text.empty() ? "''" : text, error.what()));
   }
   given.emplace_back(flag, text);
 }

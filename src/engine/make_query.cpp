@@ -93,6 +93,7 @@ Query query_of(Plan& plan, const Request& request, std::vector<MeasureSpec> meas
   if (query.group_by.every && !inputs.data.empty())
     query.time = plan.time_field(
         request, request.has("every") ? "--every" : "a saved input has periods, so new data");
+  query.answers_every_window = request.latest && request.alert && request.read.live;
   if (request.latest && !saves)
     query.kept_periods = request.window ? request.window->count_of(*query.group_by.every) : 1;
 

@@ -5,6 +5,8 @@
 #include <chrono>
 
 #include "engine/remembered_question.hpp"
+#include "input/formats/format.hpp"
+#include "input/scan/reader.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/joined_fields.hpp"
 
@@ -34,8 +36,14 @@ std::string Plan::time_field(const Request& request, std::string_view flag) {
   std::optional<std::string> time = request.time;
   // An input without records has any field.
   if (!time) time = outline().fields.empty() ? "time" : outline().time_field();
-  if (!time)
+  if (!time) {
+    const input::Source& first = inputs().data[0];
+    if (!first.table() && first.can_reread()) {
+      const std::shared_ptr<input::RawBytes> raw = first.open();
+      input::look_for_damage(*input::decompressed(raw, first.name(), read_options.memory), *raw);
+    }
     throw InvalidArgument(fmt::format("{} needs --time, to name the field with the time", flag));
+  }
   if (input::joined_parts(*time).size() > 1) read_options.joined_fields.push_back(*time);
   if (request.values.date_format.empty()) read_options.time_field = *time;
   return *time;
@@ -66,24 +74,47 @@ input::Scanner::Consumer Plan::Asked::consumer(Consume consume) {
 
 std::vector<std::string> Plan::share_fields() {
   std::vector<std::string> fields;
-  const auto share = [&](const std::vector<std::string>& wanted,
-                         std::vector<std::size_t>& columns) {
-    const auto earlier = std::ssize(fields);
+  std::vector<bool>& are_raw = read_options.raw_fields;
+  const auto share = [&](const std::vector<std::string>& wanted, Asked& asked) {
+    const std::size_t earlier = fields.size();
+    const bool is_raw = asked.question->needs().raw;
     for (const std::string& field : wanted) {
       // The parts of a joined field, or of a pair, have one name, and are as many different fields.
-      const auto known = field.empty() ? earlier : std::ssize(fields);
-      const auto shared = std::find(fields.begin(), fields.begin() + known, field) - fields.begin();
+      const std::size_t known = field.empty() ? earlier : fields.size();
+      std::size_t shared = 0;
+      while (shared < known && (fields[shared] != field || are_raw[shared] != is_raw)) ++shared;
       const bool is_new =
           shared == known || std::ranges::count(read_options.joined_fields, field) != 0;
-      columns.push_back(is_new ? fields.size() : shared);
-      if (is_new) fields.push_back(field);
+      asked.columns.push_back(is_new ? fields.size() : shared);
+      if (!is_new) continue;
+      fields.push_back(field);
+      are_raw.push_back(is_raw);
     }
   };
   for (Asked& asked : asked_) {
-    share(asked.question->fields(), asked.columns);
-    if (asked.filter) share(asked.filter->fields(), asked.columns);
+    share(asked.question->fields(), asked);
+    if (asked.filter) share(asked.filter->fields(), asked);
   }
   return fields;
+}
+
+/// One question must not change another. Words and baskets are cut once for all of them.
+void Plan::meet_needs() {
+  input::ReadOptions& read = read_options;
+  const auto meet = [this](bool Question::Needs::* need, bool& option, bool must_agree,
+                           std::string_view what) {
+    const auto count = std::ranges::count_if(
+        asked_, [need](const Asked& asked) { return asked.question->needs().*need; });
+    option |= count == std::ssize(asked_);
+    if (count != 0 && !option && must_agree)
+      throw InvalidArgument(
+          fmt::format("of words and baskets, all questions of a report need {}, or none", what));
+  };
+  const bool compares_items = read.pairs || read.with;
+  meet(&Question::Needs::fold_case, read.fold_case, compares_items, "-i");
+  meet(&Question::Needs::raw, read.raw,
+       compares_items || read.format == &input::kWords || read.format == &input::kBaskets,
+       "another system's --sketch");
 }
 
 bool Plan::may_match(Filter::Columns ranges) {
@@ -98,6 +129,7 @@ bool Plan::may_match(Filter::Columns ranges) {
 
 void Plan::start() {
   if (scanner_) return;
+  meet_needs();
   std::vector<std::string> fields = share_fields();
   if (std::ranges::all_of(asked_, [](const Asked& asked) { return asked.filter.has_value(); }))
     read_options.may_match = [this](Filter::Columns ranges) { return may_match(ranges); };

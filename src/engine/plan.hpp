@@ -23,6 +23,12 @@ class Question {
   [[nodiscard]] virtual std::vector<std::string> fields() const = 0;
   /// How many of the first of them may be malformed in a record that it still wants.
   [[nodiscard]] virtual std::size_t spared_fields() const { return 0; }
+  /// How it needs its cells read, beyond what the flags say.
+  struct Needs {
+    bool raw = false;
+    bool fold_case = false;
+  };
+  [[nodiscard]] virtual Needs needs() const { return {}; }
   /// Called once all questions are known, and before any record is read.
   virtual void start() {}
   /// Calls with the same worker never overlap.
@@ -92,6 +98,7 @@ class Plan {
   Question& add(std::unique_ptr<Question> question, const Request& request);
   Asked& find(const Question& question);
   std::vector<std::string> share_fields();
+  void meet_needs();
   /// Whether any question may want a record of a piece of the input.
   bool may_match(Filter::Columns ranges);
   input::Scanner::Observer live_updates(const Combine& combine);

@@ -5,13 +5,34 @@
 #include <thread>
 
 #include "codec/envelope.hpp"
+#include "engine/kinds/foreign_hll.hpp"
 
 namespace weir::engine {
+
+namespace {
+
+/// As the first log is after `--save *.log`.
+bool holds_something_else(Context& context, const std::string& path) try {
+  std::error_code ignored;
+  if (base::is_standard_output(path) || !std::filesystem::is_regular_file(path, ignored))
+    return false;
+  const input::Source old({.name = path}, context.control);
+  return !old.head().empty() && !codec::has_magic(codec::as_bytes(old.head())) &&
+         !is_foreign_sketch(context.request, old);
+} catch (const Error&) {
+  return true;
+}
+
+}  // namespace
 
 base::Descriptor prepare_to_save(Context& context) {
   if (!context.request.save) return base::Descriptor(-1);
   const std::string& path = *context.request.save;
   base::require_writable(path);
+  for (const auto& list : {context.request.keys_from, context.request.questions_from}) {
+    if (list) refuse_to_overwrite(context.request, *list);
+  }
+  context.control.is_to_save = true;
   return base::lock_for_saving(path, [&] {
     if (context.control.stop)
       throw Error(
@@ -23,11 +44,10 @@ base::Descriptor prepare_to_save(Context& context) {
   });
 }
 
-void refuse_to_overwrite(const Request& request, const input::InputSpec& data) {
+void refuse_to_overwrite(const Request& request, const std::string& data) {
   namespace fs = std::filesystem;
   std::error_code ignored;
-  if (request.save && !data.content && !data.table &&
-      fs::equivalent(*request.save, data.name == "-" ? "/dev/stdin" : data.name, ignored) &&
+  if (request.save && fs::equivalent(*request.save, data == "-" ? "/dev/stdin" : data, ignored) &&
       fs::is_regular_file(*request.save, ignored)) {
     throw InvalidArgument(
         fmt::format("--save would overwrite the input {}; choose another name", *request.save));
@@ -65,8 +85,13 @@ codec::Bytes save_if_asked(Context& context, const Request& request,
   const auto write = [&](const base::Sink& sink) { saved.write(sink); };
   try {
     const bool saves = request.save && !request.is_part;
-    const std::string old =
-        saves ? base::write_atomically(*request.save, write, context.was_interrupted) : "";
+    const bool was_no_sketch = saves && holds_something_else(context, *request.save);
+    const std::string old = saves ? base::write_atomically(*request.save, write,
+                                                           context.was_interrupted || was_no_sketch)
+                                  : "";
+    if (was_no_sketch && !old.empty())
+      context.notes.push_back(
+          fmt::format("{} was no sketch, so it is kept as {}", *request.save, old));
     if (saves && context.was_interrupted) {
       context.notes.push_back(fmt::format(
           "{} lacks the input that was not read, {}{}", *request.save,
@@ -77,6 +102,7 @@ codec::Bytes save_if_asked(Context& context, const Request& request,
   } catch (const base::FileError& failure) {
     context.save_failure = failure;
   }
+  if (!request.is_part) context.control.is_to_save = false;
   if (!request.keep_sketch) return {};
   if (!saved.groups) return std::move(saved.bytes);
   if (saved.groups->file_size() > context.budget.limit()) context.budget.refuse("the saved groups");

@@ -11,7 +11,8 @@ namespace weir::engine {
 
 /// Throws if the file cannot be written, and waits until no other run is to write it.
 [[nodiscard]] base::Descriptor prepare_to_save(Context& context);
-void refuse_to_overwrite(const Request& request, const input::InputSpec& data);
+/// Throws if --save names this file, which the run reads as data.
+void refuse_to_overwrite(const Request& request, const std::string& data);
 /// Throws if --save is to replace this saved input with less than it holds, unless with --force.
 void refuse_to_lose(const Request& request, const std::string& saved, std::string_view what);
 /// Throws if a saved input may be a copy of the file of --save from before the wait.

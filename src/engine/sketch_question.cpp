@@ -3,6 +3,7 @@
 #include <set>
 
 #include "engine/groups/answer_sorter.hpp"
+#include "engine/groups/choice.hpp"
 #include "engine/save.hpp"
 #include "input/formats/format.hpp"
 
@@ -23,6 +24,10 @@ AnsweredQuestion::Periods AnsweredQuestion::periods_of(std::size_t count) {
   if (newest.empty()) return periods;
   periods.last = *newest.rbegin();
   if (count != 0) periods.first = *newest.begin();
+  if (aggregation.query().answers_every_window) {
+    periods.first = answered_.value_or(oldest);
+    answered_ = periods.last;
+  }
   // One record has a row in every window that it lies in. They could be streamed, but not for ever.
   constexpr std::uint64_t kRowBytes = 4 * sizeof(ResultValue);
   const std::uint64_t rows =
@@ -76,6 +81,7 @@ void AnsweredQuestion::label_rows(std::string_view group, std::int64_t period,
   if (group_by_.parts != 0) labels[count++] = ResultValue::key(group, group_by_.parts);
   if (group_by_.every) labels[count++] = start = group_by_.every->start_text(period);
   report.rows.lead_with(std::span(labels).first(count));
+  if (aggregation.query().answers_every_window) report.windows.of_rows[report.rows.size()] = period;
 }
 
 void SketchQuestion::start() {
@@ -121,6 +127,7 @@ Report SketchQuestion::answer(Periods periods) {
   if (group_by_.every) labels.insert(labels.begin(), {"start", Role::kStart});
   if (group_by_.parts != 0) labels.insert(labels.begin(), {"group"});
   Report report{.rows = ResultTable::of_estimates(std::move(labels))};
+  report.windows = {periods.first, periods.last};
   add_groups(periods, report);
   summarise(report);
   aggregation.describe(report);
@@ -143,7 +150,11 @@ void SketchQuestion::add_groups(Periods periods, Report& report) {
         if (rows.back()->period <= periods.first - periods.window) return;
         if (groups == 0 || rows[0]->group() != group) ++groups;
         group = rows[0]->group();
-        if (most_groups_ && groups > *most_groups_) return;
+        if (most_groups_ && groups > *most_groups_) {
+          return report.note(
+              "with periods, -n keeps the first groups by name; weir stats -n lists the largest of "
+              "each period");
+        }
         if (request_.window)
           return add_windows(rows, windows_of(rows, periods.window, periods.first, periods.last),
                              report);
@@ -182,17 +193,21 @@ void NumberQuestion::add_groups(Periods periods, Report& report) {
   if (group_by_.every || group_by_.parts == 0) return SketchQuestion::add_groups(periods, report);
   GroupTable& table = aggregation.table();
   AnswerSorter sorter(table.threads(), most_groups_, plan_.context.budget);
+  NoisyChoice choice;
   table.for_each(false, false, [&](std::size_t worker, GroupRows rows) {
     input::Arena scratch;
     const Cell cell = cell_of(*rows[0], scratch);
+    if (most_groups_ && is_random()) choice.offer(cell);
     const AnswerSorter::Place place(0, cell, false, rows[0]->group());
     if (sorter.wants(worker, place)) sorter.add(worker, place, {&cell, 1});
   });
+  choice.settle(sorter, request_.confidence, 0, report);
   sorter.for_each([&](const AnswerSorter::Place& place, std::span<const Cell> cells) {
     make_room(report);
-    report.rows.add_row({ResultValue::key(place.group, group_by_.parts), cells[0].estimate,
-                         cells[0].lower, cells[0].upper});
-    describe(cells[0], report);
+    const Cell cell = choice.widened(cells[0]);
+    report.rows.add_row(
+        {ResultValue::key(place.group, group_by_.parts), cell.estimate, cell.lower, cell.upper});
+    describe(cell, report);
   });
 }
 

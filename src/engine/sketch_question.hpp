@@ -50,6 +50,8 @@ class AnsweredQuestion : public QueryQuestion {
   Periods periods_of(std::size_t count);
 
   bool is_final_ = false;
+  /// The newest period of the answer before.
+  std::optional<std::int64_t> answered_;
 };
 
 /// A question with one measure. A command says what the rows of one state are.
@@ -97,6 +99,8 @@ class NumberQuestion : public SketchQuestion {
  protected:
   /// Is called on any thread.
   [[nodiscard]] virtual Cell cell_of(const Row& row, input::Arena& scratch) const = 0;
+  /// Whether its bounds hold by chance, rather than for certain.
+  [[nodiscard]] virtual bool is_random() const { return false; }
   /// For each cell that is listed.
   virtual void describe(const Cell& /*cell*/, Report& /*report*/) {}
 

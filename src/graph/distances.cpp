@@ -137,8 +137,11 @@ Measurement measure(EdgeList&& edges, const Control& control) {
   if (!stopped) {
     result.average_distance = average_distance(curve);
     result.effective_diameter = effective_diameter(curve);
-    result.central =
-        most_central(options.central, nodes, adjacency, found.centrality, curve.margin);
+    const double for_choice =
+        sketch::deviations_of_chosen(options.confidence, options.central, nodes.size()) /
+        sketch::normal_deviations(options.confidence);
+    result.central = most_central(options.central, nodes, adjacency, found.centrality,
+                                  curve.margin * for_choice);
   }
   return {std::move(result), stopped};
 }

@@ -98,6 +98,12 @@ double normal_deviations(double confidence) {
   return z;
 }
 
+double deviations_of_chosen(double confidence, double listed, double candidates) {
+  if (listed == 0 || listed >= candidates) return normal_deviations(confidence);
+  require_fraction("confidence", confidence);
+  return normal_deviations(1 - std::max((1 - confidence) * listed / candidates, 1e-15));
+}
+
 std::int64_t share_of(double share, std::int64_t total) {
   if (share >= 1) return total;
   const long double exact = static_cast<long double>(share) * total;

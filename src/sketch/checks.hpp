@@ -29,6 +29,10 @@ void require_same(const Recipe& ours, const Recipe& theirs);
 
 /// The z for which a normal variable lies within z deviations with this probability.
 double normal_deviations(double confidence);
+/// The same for estimates that were `listed` for being the highest of so many `candidates`: that
+/// share of the listed ones then have the truth within their bounds (Benjamini and Yekutieli,
+/// 2005).
+double deviations_of_chosen(double confidence, double listed, double candidates);
 
 /// ceil(share * total), unmoved by the rounding of a share such as 0.07 to binary.
 std::int64_t share_of(double share, std::int64_t total);

@@ -13,7 +13,7 @@ namespace weir::engine {
 namespace {
 
 using Counts = std::map<std::string, std::int64_t>;
-using Truth = std::map<std::pair<std::string, std::int64_t>, Counts>;
+using Expected = std::map<std::pair<std::string, std::int64_t>, Counts>;
 
 /// A table of exact counts of keys.
 struct Counters {
@@ -33,9 +33,9 @@ struct Counters {
   }
 
   /// Batches with and without weights, of texts and of numbers, in one period and in several.
-  Truth feed(std::size_t groups, std::size_t periods) {
+  Expected feed(std::size_t groups, std::size_t periods) {
     std::mt19937 random(3);
-    Truth truth;
+    Expected truth;
     for (std::size_t batch = 0; batch < 60; ++batch) {
       std::vector<std::string> keys;
       std::vector<std::string> names;
@@ -72,7 +72,7 @@ TEST(GroupTable, EachRecordReachesItsGroupAndPeriodInMemoryOrSpilled) {
   for (const auto& [groups, memory] :
        {std::pair(1, 1 << 30), {40, 1 << 30}, {3000, 1 << 30}, {3000, 1 << 20}}) {
     Counters counters(memory);
-    const Truth truth = counters.feed(groups, 4);
+    const Expected truth = counters.feed(groups, 4);
     auto expected = truth.begin();
     counters.table.for_each(false, true, [&](std::size_t /*worker*/, GroupRows rows) {
       ASSERT_NE(expected, truth.end());
@@ -85,7 +85,7 @@ TEST(GroupTable, EachRecordReachesItsGroupAndPeriodInMemoryOrSpilled) {
 
 TEST(SlidingWindow, HoldsExactlyItsPeriods) {
   Counters counters(1 << 30);
-  const Truth truth = counters.feed(1, 30);
+  const Expected truth = counters.feed(1, 30);
   constexpr std::int64_t kLast = 110;
   for (const std::int64_t length : {1, 2, 5, 17, 500}) {
     std::map<std::int64_t, Counts> expected;

@@ -347,7 +347,9 @@ def test_different_hashes_are_never_merged(weir):
 
 @pytest.mark.parametrize("system", ["datasketches", "postgres"])
 def test_a_sketch_is_not_counted_as_lines(weir, system):
-    for path in SPECIMENS.glob(f"{system}-*"):
+    paths = list(SPECIMENS.glob(f"{system}-*"))
+    assert len(paths) > 2
+    for path in paths:
         weir.refuses("distinct", path, saying=f"--sketch {system}")
     weir.refuses("top", SPECIMENS / "redis-dense.hll")
 

@@ -3,6 +3,7 @@
 import json
 import math
 import signal
+import subprocess
 
 import pytest
 from helpers.program import TIMEOUT_SECONDS
@@ -167,3 +168,53 @@ def test_an_alert_needs_a_certain_share(weir):
     assert weir.rows("top", *flags, stdin=keys) != []
     assert weir.rows("top", *flags, "--alert", stdin=keys) == []
     weir.refuses("top", "--alert", saying="--share", status=2)
+
+
+def test_a_hangup_saves(weir):
+    with weir.start("top", "--live", "--json", "--save", "s.weir") as process:
+        send(process, "a\n")
+        process.stdout.readline()
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(TIMEOUT_SECONDS) == 0
+    assert weir.keys("s.weir") == {"a": 1}
+
+
+def test_every_window_is_judged_in_a_catch_up(weir):
+    flags = ("-f", "ip", "--share", "50%", "--every", "5s", "--window", "1m", "--latest", "--alert")
+    lines = []
+    for second in range(3000):
+        lines.append(at_second(second, f"192.0.2.{second % 10}"))
+        lines.append(at_second(second, "203.0.113.9") * 100 * (second in (200, 2000)))
+    assert weir.run("top", *flags, "--live", stdin="".join(lines), status=3).out.splitlines() == [
+        "100\t2026-03-01T00:03:20Z\t203.0.113.9",
+        "100\t2026-03-01T00:33:20Z\t203.0.113.9",
+    ]
+
+
+def test_an_interrupted_diff_is_not_proven(weir):
+    weir.write("b", "x\n")
+    with weir.start("diff", "-", "b", "--json") as process:
+        send(process, "abcdefg\n" * 2_000_000)
+        assert interrupt(process) == 130
+        assert json.load(process.stdout)["summary"]["proven"] is False
+
+
+def test_a_signal_ends_a_slow_pattern_and_the_sketch_is_saved(weir):
+    with weir.start("top", "--where", "line ~ '(a|b)*[cd]'", "--save", "s.weir") as process:
+        # The long lines would take far longer than the test may.
+        send(process, "c\n" * 1_000_000 + ("ab" * 150_000 + "\n") * 2)
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(0.5)
+        process.terminate()
+        assert process.wait(TIMEOUT_SECONDS) == 143
+        assert b"interrupted" in process.stderr.read()
+    assert list(weir.keys("s.weir")) == ["c"]
+
+
+@pytest.mark.unsanitized
+def test_a_signal_ends_a_run_whose_output_no_one_reads(weir):
+    weir.write("keys", "".join(f"{n}\n" for n in range(100_000)))
+    with weir.start("count", "keys", "--by", 1) as process:
+        process.stdout.readline()
+        process.terminate()
+        assert process.wait(TIMEOUT_SECONDS) == 143

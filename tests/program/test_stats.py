@@ -193,7 +193,9 @@ def test_every_output(weir):
     assert weir.run(*flags, stdin=SALES).out == (
         "shop\tcount\tdistinct(item)\tmax(time)\nb\t3\t2\t2026-03-03T00:00:00Z\n"
     )
-    assert table(weir, *flags[1:])[0][2:5] == [f"distinct(item){e}" for e in ("", "_lower", "_upper")]
+    assert table(weir, *flags[1:])[0][2:5] == [
+        f"distinct(item){e}" for e in ("", "_lower", "_upper")
+    ]
     page = weir.run(*flags, "--output", "html", stdin=SALES.replace("b,", "<b>,")).out
     assert "&lt;b&gt;" in page and "distinct(item)" in page
     many = lines(["k", *range(5000)])

@@ -13,8 +13,26 @@ namespace weir::support {
 namespace {
 
 template <class Sketch>
+Sketch empty() {
+  if constexpr (std::is_same_v<Sketch, ForeignHyperLogLog>) {
+    return Sketch(ForeignHyperLogLog::Options());
+  } else {
+    return Sketch();
+  }
+}
+
+template <class Sketch>
+Sketch reloaded(const Sketch& sketch) {
+  if constexpr (std::is_same_v<Sketch, ForeignHyperLogLog>) {
+    return Sketch::from_bytes(sketch.to_bytes(), sketch.options());
+  } else {
+    return Sketch::from_bytes(sketch.to_bytes());
+  }
+}
+
+template <class Sketch>
 Sketch filled(std::size_t keys) {
-  Sketch sketch;
+  auto sketch = empty<Sketch>();
   for (const std::uint64_t key : sequence(keys)) sketch.add(key);
   return sketch;
 }
@@ -23,7 +41,7 @@ template <class Sketch>
 auto answer(const Sketch& sketch) {
   if constexpr (std::is_same_v<Sketch, RangeSketch>) {
     return sketch.quantile(0.5);
-  } else if constexpr (requires { sketch.precision(); }) {
+  } else if constexpr (requires { sketch.estimate(); }) {
     return sketch.estimate();
   } else {
     return sketch.estimate(1);
@@ -32,11 +50,12 @@ auto answer(const Sketch& sketch) {
 
 template <class Sketch>
 class ConstCalls : public testing::Test {};
-using Sketches = testing::Types<HyperLogLog, UltraLogLog, CountMin, HeavyHitters, RangeSketch>;
+using Sketches = testing::Types<HyperLogLog, UltraLogLog, CountMin, HeavyHitters, RangeSketch,
+                                DistinctSample, ForeignHyperLogLog>;
 TYPED_TEST_SUITE(ConstCalls, Sketches);
 
 TYPED_TEST(ConstCalls, RunTogether) {
-  for (const std::size_t keys : {100, 30'000}) {
+  for (const std::size_t keys : {100, 70'000}) {
     // A twin gives the expected answer, so that the threads find no cache filled.
     const auto expected = answer(filled<TypeParam>(keys));
     const auto sketch = filled<TypeParam>(keys);
@@ -45,7 +64,7 @@ TYPED_TEST(ConstCalls, RunTogether) {
       start.arrive_and_wait();
       EXPECT_TRUE(answer(sketch) == expected);
       EXPECT_TRUE(answer(TypeParam(sketch)) == expected);
-      EXPECT_TRUE(TypeParam::from_bytes(sketch.to_bytes()) == sketch);
+      EXPECT_TRUE(reloaded(sketch).to_bytes() == sketch.to_bytes());
     };
     const std::array threads = {std::jthread(read), std::jthread(read)};
   }

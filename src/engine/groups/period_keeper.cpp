@@ -15,6 +15,7 @@ PeriodKeeper::PeriodKeeper(const Query& query, Period& every, GroupTable& table)
       table_(table),
       chooses_period_(query.chooses_period),
       kept_(query.kept_periods),
+      waits_for_answers_(query.answers_every_window),
       met_(table.threads()) {
   if (kept_ != 0) table.for_each_period([this](std::int64_t period) { notice(period); });
 }
@@ -35,17 +36,18 @@ bool PeriodKeeper::admit(std::size_t worker, std::span<const std::int64_t> perio
     kept_ != 0 ? notice(*latest) : (void)met_[worker].insert(*latest);
   }
   if (kept_ == 0) return met_[worker].size() > kMostPeriods;
-  const std::int64_t oldest = newest_ - kept_ + 1;
+  const std::int64_t oldest = (waits_for_answers_ ? tidied_at_ : newest_.load()) - kept_ + 1;
   for (std::size_t row = 0; row < periods.size(); ++row) {
     if (periods[row] < oldest) problems.leave_out(row);
   }
-  return newest_ - tidied_at_ > std::max<std::int64_t>(kept_, 64);
+  return !waits_for_answers_ && newest_ - tidied_at_ > std::max<std::int64_t>(kept_, 64);
 }
 
 void PeriodKeeper::tidy() {
   if (chooses_period_) lengthen(true);
-  if (kept_ != 0 && std::exchange(tidied_at_, newest_) != newest_)
-    table_.regroup(every_, newest_ - kept_ + 1);
+  if (kept_ == 0 || tidied_at_ == newest_) return;
+  const std::int64_t answered = std::exchange(tidied_at_, newest_);
+  table_.regroup(every_, (waits_for_answers_ ? answered : tidied_at_) - kept_ + 1);
 }
 
 void PeriodKeeper::close_gaps() {

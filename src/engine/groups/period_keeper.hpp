@@ -29,6 +29,8 @@ class PeriodKeeper {
   GroupTable& table_;
   bool chooses_period_;
   std::int64_t kept_;
+  /// Then each tidy() is followed by an answer.
+  bool waits_for_answers_;
   std::atomic<std::int64_t> newest_ = std::numeric_limits<std::int64_t>::min() / 2;
   std::int64_t tidied_at_ = newest_;
   /// For each worker, the periods that it has met.

@@ -1,6 +1,7 @@
 // Estimates with their bounds, as the cells of a report.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 
@@ -26,6 +27,27 @@ inline void add_count_row(ResultTable& rows, Key key, Count count, const Recipe&
                 ResultValue::scaled(count.lower, decimals),
                 ResultValue::scaled(count.upper, decimals)});
 }
+
+/// Whether the rows of a ranking could all have the same true value.
+class Ties {
+ public:
+  void add(double lower, double upper) {
+    lower_ = std::max(lower_, lower);
+    upper_ = std::min(upper_, upper);
+    ++rows_;
+  }
+  void note(Report& report) const {
+    if (rows_ > 1 && lower_ < upper_)
+      report.note(
+          "the bounds of all listed rows overlap, so their order, and which are listed, may be "
+          "chance");
+  }
+
+ private:
+  double lower_ = -HUGE_VAL;
+  double upper_ = HUGE_VAL;
+  std::size_t rows_ = 0;
+};
 
 /// Sets `name`, `name`_lower and `name`_upper.
 inline void set_with_bounds(ResultTable& summary, const std::string& name, const Estimate& value) {

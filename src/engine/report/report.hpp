@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -195,6 +196,15 @@ struct Report {
   std::vector<Report> parts;
   /// Of such a part, as it would be typed.
   std::string question;
+
+  /// For a live alert, whose answer has every window since the answer before, by its last period.
+  struct Windows {
+    std::int64_t first = 0;
+    std::int64_t last = 0;
+    /// From each of these rows on.
+    std::map<std::size_t, std::int64_t> of_rows;
+  };
+  Windows windows;
 
   // How it is drawn for people.
   std::string title;

@@ -23,6 +23,8 @@ struct Control : input::Control {
   std::function<bool(const Report&, bool must)> on_rows;
   /// If set, how many rows on_update can show now; older periods are then left out of its answer.
   std::function<std::size_t()> screen_rows;
+  /// While it is set, to end the run other than by `stop` would lose what it has read.
+  std::atomic<bool> is_to_save = false;
 };
 
 struct Context {

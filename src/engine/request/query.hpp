@@ -118,6 +118,8 @@ struct Query {
   bool chooses_period = false;
   /// All but this many of the newest periods are forgotten; 0 keeps all.
   std::int64_t kept_periods = 0;
+  /// No window is forgotten before an answer has had it.
+  bool answers_every_window = false;
 
   std::vector<MeasureSpec> measures;
   /// The measures are a table's: a record that one cannot read still counts for the others, and

@@ -21,7 +21,7 @@ inline constexpr std::uint64_t kDefaultLimit = 10;
 struct Request {
   /// Sets a flag of flags() by its long name, from text as it would be typed; a switch takes no
   /// text. Throws InvalidArgument, also for a flag that `command` does not have.
-  void set(std::string_view flag, std::string_view text = {});
+  void set(std::string_view flag, std::string_view text = {}, bool is_short = false);
   /// Whether set() was called for this flag.
   [[nodiscard]] bool has(std::string_view flag) const;
 

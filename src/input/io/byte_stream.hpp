@@ -12,11 +12,9 @@
 
 #include "input/io/byte_source.hpp"
 #include "input/io/control.hpp"
+#include "input/text/errors.hpp"
 
 namespace weir::input {
-
-/// Thrown by a read that Control::stop has ended. It never leaves the input layer.
-struct Stopped {};
 
 class ByteStream {
  public:

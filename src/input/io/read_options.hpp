@@ -31,6 +31,8 @@ struct ReadOptions {
   /// A name that iconv knows; empty for UTF-8, or UTF-16 with a byte-order mark.
   std::string encoding;
   bool raw = false;
+  /// In a table, the chosen fields that are raw although the others are not.
+  std::vector<bool> raw_fields;
   bool strict = false;
   /// Start on the first line instead of waiting for a sample of the input.
   bool live = false;

@@ -5,6 +5,8 @@
 #include "input/scan/scanner.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
+#include "input/values/numbers.hpp"
+#include "input/values/times.hpp"
 
 namespace weir::input {
 
@@ -51,6 +53,18 @@ std::optional<std::string> Outline::time_field() const {
   for (const char* name : {"time", "timestamp", "@timestamp", "ts", "datetime", "date"}) {
     if (const Field* const field = find(name)) return field->name;
   }
+  // Any number could be a time, so those do not count.
+  const auto has_times = [](const Field& field) {
+    TimeReader reader;
+    reader.settle(field.cells);
+    return 10 * std::ranges::count_if(field.cells,
+                                      [&](const std::string& cell) {
+                                        return reader.read(cell) && !NumberReader().real(cell);
+                                      }) >
+           9 * std::ssize(field.cells);
+  };
+  if (std::ranges::count_if(fields, has_times) == 1)
+    return std::ranges::find_if(fields, has_times)->name;
   return std::nullopt;
 }
 

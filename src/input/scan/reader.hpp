@@ -42,6 +42,10 @@ class Reader {
   Schema schema_;
 };
 
+/// A decompressor checks a block only after giving it out, so what looks like a wrong field may be
+/// damage. Reads on until that would have thrown.
+void look_for_damage(ByteStream& stream, const RawBytes& raw);
+
 /// Chooses between the next two.
 std::unique_ptr<Reader> open_reader(const Source& source, const ReadOptions& options,
                                     std::span<const std::string> fields);

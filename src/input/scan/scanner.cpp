@@ -13,6 +13,7 @@
 #include "input/scan/scan_stats.hpp"
 #include "input/scan/worker_threads.hpp"
 #include "input/text/errors.hpp"
+#include "input/text/regex.hpp"
 
 namespace weir::input {
 
@@ -42,9 +43,8 @@ namespace {
 /// Leaves the faults in a sample for the scan to report, which knows their lines.
 class Sampling final : public Origin {
  public:
-  struct Ended {};
   void malformed(std::uintptr_t, std::string_view, std::uint64_t) override {}
-  [[noreturn]] void fail(std::uintptr_t, std::string_view) override { throw Ended(); }
+  [[noreturn]] void fail(std::uintptr_t, std::string_view) override { throw Stopped(); }
   void missing(std::uint64_t) override {}
 };
 
@@ -120,7 +120,8 @@ class Worker final : public Origin {
     for (std::size_t field = 0; field < scan.fields.size(); ++field) unfilled_.push_back(field);
   }
 
-  void run(Schedule& schedule, SnapshotGate& gate) {
+  void run(Schedule& schedule, SnapshotGate& gate) try {
+    Regex::stop = &scan_.control.stop;
     while (!scan_.control.stop) {
       const std::shared_ptr<Schedule::Task> task = schedule.take();
       if (!task) return;
@@ -128,9 +129,16 @@ class Worker final : public Origin {
       if (open(*task)) read(*task->reader, gate);
       schedule.finish(task);
     }
+  } catch (const Stopped&) {
+    enter_records();
   }
 
  private:
+  void enter_records() {
+    const std::uint64_t records = out_.take_records();
+    for (Account& account : accounts_) account.enter(records);
+  }
+
   void look_for_values(const Batch::Source& rows) {
     std::erase_if(unfilled_, [&](std::size_t field) {
       if (field >= rows.columns.size() || !has_any_value(rows.columns[field])) return false;
@@ -164,8 +172,7 @@ class Worker final : public Origin {
     while (!scan_.control.stop && cursor->fetch()) {
       const std::unique_lock lock = gate.work(number_);
       cursor->deliver();
-      const std::uint64_t records = out_.take_records();
-      for (Account& account : accounts_) account.enter(records);
+      enter_records();
     }
     for (StatsCollector& collector : collectors_) {
       if (reader.has_met_bad_utf8()) collector.note_bad_utf8(source_);
@@ -225,6 +232,8 @@ Scanner::~Scanner() = default;
 
 void Scanner::preview(const Consumer& consumer) {
   Scan& scan = *state_;
+  const std::unique_ptr<const std::atomic<bool>, void (*)(const void*)> watching(
+      Regex::stop = &scan.control.stop, [](const void*) { Regex::stop = nullptr; });
   Sampling origin;
   bool has_rows = false;
   Deriver deriver;
@@ -245,7 +254,7 @@ void Scanner::preview(const Consumer& consumer) {
     cursor->fetch_sample();
     try {
       cursor->deliver();
-    } catch (const Sampling::Ended&) {
+    } catch (const Stopped&) {
       return;
     }
   }

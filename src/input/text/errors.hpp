@@ -20,6 +20,11 @@ class CutInCell : public InputError {
   using InputError::InputError;
 };
 
+/// Ends a read, or other long work, once the run is to stop. A scan then ends with what it has.
+struct Stopped : Error {
+  Stopped() : Error("interrupted") {}
+};
+
 /// Values of a type that cannot be keys. It becomes Python's TypeError.
 class WrongType : public std::invalid_argument {
  public:

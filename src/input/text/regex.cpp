@@ -18,14 +18,36 @@ PCRE2_SPTR as_units(std::string_view text) {
   return reinterpret_cast<PCRE2_SPTR>(text.empty() ? "" : text.data());
 }
 
+struct Compiled {
+  explicit Compiled(std::string_view pattern) {
+    code.reset(pcre2_compile(as_units(pattern), pattern.size(),
+                             PCRE2_UTF | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C, &error,
+                             &offset, nullptr));
+    if (!code) return;
+    pcre2_jit_compile(code.get(), PCRE2_JIT_COMPLETE);
+    pcre2_pattern_info(code.get(), PCRE2_INFO_JITSIZE, &native_bytes);
+  }
+
+  PcreHandle<pcre2_code> code{nullptr, pcre2_code_free};
+  int error = 0;
+  PCRE2_SIZE offset = 0;
+  /// Some systems allow no compiling to machine code.
+  std::size_t native_bytes = 0;
+};
+
+int check_for_stop(pcre2_callout_block* /*place*/, void* /*data*/) {
+  return Regex::stop != nullptr && *Regex::stop ? PCRE2_ERROR_CALLOUT : 0;
+}
+
 }  // namespace
 
 struct Regex::Pattern {
   std::string text;
-  PcreHandle<pcre2_code> code;
+  Compiled plain;
+  /// The limit of work holds for each place where a match may start, and a long text has many. So
+  /// this one calls back at each. Null if it does not compile so.
+  Compiled watched;
   std::uint32_t groups = 0;
-  /// Some systems allow no compiling to machine code.
-  bool is_native = false;
 };
 
 struct Regex::Search {
@@ -37,23 +59,18 @@ struct Regex::Search {
 };
 
 Regex::Regex(std::string_view pattern) {
-  int error = 0;
-  PCRE2_SIZE offset = 0;
-  Pattern made{std::string(pattern),
-               {pcre2_compile(as_units(pattern), pattern.size(),
-                              PCRE2_UTF | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C, &error,
-                              &offset, nullptr),
-                pcre2_code_free}};
-  if (!made.code) {
+  // Options such as (*UCP) must stay first.
+  std::size_t start = 0;
+  while (pattern.substr(start).starts_with("(*") && pattern.find(')', start) != pattern.npos)
+    start = pattern.find(')', start) + 1;
+  Pattern made{std::string(pattern), Compiled(pattern),
+               Compiled(std::string(pattern).insert(start, "(?C)"))};
+  if (!made.plain.code) {
     std::array<PCRE2_UCHAR, 256> why{};
-    pcre2_get_error_message(error, why.data(), why.size());
-    throw Invalid(reinterpret_cast<const char*>(why.data()), offset);
+    pcre2_get_error_message(made.plain.error, why.data(), why.size());
+    throw Invalid(reinterpret_cast<const char*>(why.data()), made.plain.offset);
   }
-  pcre2_pattern_info(made.code.get(), PCRE2_INFO_CAPTURECOUNT, &made.groups);
-  std::size_t native_bytes = 0;
-  pcre2_jit_compile(made.code.get(), PCRE2_JIT_COMPLETE);
-  pcre2_pattern_info(made.code.get(), PCRE2_INFO_JITSIZE, &native_bytes);
-  made.is_native = native_bytes != 0;
+  pcre2_pattern_info(made.plain.code.get(), PCRE2_INFO_CAPTURECOUNT, &made.groups);
   pattern_ = std::make_shared<const Pattern>(std::move(made));
 }
 
@@ -66,13 +83,18 @@ std::optional<std::string_view> Regex::find(std::string_view text) {
     if (!search_->match || !search_->limits) throw std::bad_alloc();
     pcre2_jit_stack_assign(search_->limits.get(), nullptr, search_->stack.get());
     pcre2_set_heap_limit(search_->limits.get(), 64 << 10);
+    pcre2_set_callout(search_->limits.get(), check_for_stop, nullptr);
   }
   // A sound pattern needs a few steps for each byte.
   pcre2_set_match_limit(search_->limits.get(), 1'000'000 + 32 * text.size());
-  const int result = (pattern_->is_native ? pcre2_jit_match : pcre2_match)(
-      pattern_->code.get(), as_units(text), text.size(), 0, 0, search_->match.get(),
+  constexpr std::size_t kLong = 512;
+  const Compiled& pattern =
+      text.size() > kLong && pattern_->watched.code ? pattern_->watched : pattern_->plain;
+  const int result = (pattern.native_bytes != 0 ? pcre2_jit_match : pcre2_match)(
+      pattern.code.get(), as_units(text), text.size(), 0, 0, search_->match.get(),
       search_->limits.get());
   if (result == PCRE2_ERROR_NOMATCH) return std::nullopt;
+  if (result == PCRE2_ERROR_CALLOUT) throw Stopped();
   if (result < 0) {
     throw Runaway(
         fmt::format("the regular expression {} takes too much work on {}: avoid a repeat within a "

@@ -1,6 +1,7 @@
 // Regular expressions, in PCRE2's syntax.
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -21,6 +22,9 @@ class Regex {
   struct Runaway : Error {
     using Error::Error;
   };
+
+  /// Once this is set, a search of a long text on this thread throws Stopped.
+  static inline thread_local const std::atomic<bool>* stop = nullptr;
 
   explicit Regex(std::string_view pattern);
   Regex(const Regex& other);

@@ -8,6 +8,20 @@ namespace {
 
 double sampled_share(std::uint64_t last) { return (static_cast<double>(last) + 1) / 0x1p64; }
 
+/// The least size of a part for which `count` in the sample is no more than so many deviations too
+/// high. It goes by the binomial's likelihood, as the far tail of a small count is not normal.
+double least_size(double count, double share, double deviations) {
+  double low = count;
+  double high = count / share;
+  while (high - low > 0.5 + 1e-9 * high) {
+    const double size = (low + high) / 2;
+    const double surprise = count * std::log(count / (size * share)) +
+                            (size - count) * (std::log1p(-count / size) - std::log1p(-share));
+    (2 * surprise > deviations * deviations ? low : high) = size;
+  }
+  return std::floor(low);
+}
+
 /// Wilson's interval for a share of a sample, which narrows as the sample becomes the whole.
 Estimate share_within(double part, double whole, std::uint64_t last, double deviations) {
   if (whole == 0) return {1, 1, 1};
@@ -72,9 +86,19 @@ std::vector<DistinctSample::Row> top_labels(const SampleState& sample, std::size
   std::ranges::partial_sort(tallies, tallies.begin() + k, [&](const Tally& a, const Tally& b) {
     return a.count != b.count ? a.count > b.count : label(a) < label(b);
   });
+  // A label that is in the sample once stands for others like it, which are not.
+  const double share = sampled_share(kept.last);
+  const double unseen =
+      static_cast<double>(std::ranges::count(tallies, 1, &Tally::count)) * (1 / share - 1);
+  const double of_chosen =
+      deviations_of_chosen(confidence, k, static_cast<double>(tallies.size()) + unseen);
   std::vector<DistinctSample::Row> rows;
-  for (const Tally& tally : std::span(tallies).first(k))
+  for (const Tally& tally : std::span(tallies).first(k)) {
     rows.push_back({std::string(label(tally)), scale_up(tally.count, kept.last, deviations)});
+    double& lower = rows.back().keys.lower;
+    if (!sample.is_exact() && k < tallies.size())
+      lower = std::min(lower, least_size(tally.count, share, of_chosen));
+  }
   return rows;
 }
 

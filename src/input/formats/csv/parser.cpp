@@ -24,8 +24,10 @@ class CsvParser final : public TableRows {
       // A column at a time, so that the loops are short and predictable.
       has_gaps_ = false;
       for (std::size_t n = 0; n < out_.width(); ++n) {
+        rules_.raw = options_.raw || (n < options_.raw_fields.size() && options_.raw_fields[n]);
         schema_.columns[n] == Schema::kWhole ? take_whole(n) : take_column(n);
       }
+      rules_.raw = options_.raw;
       out_.deliver(firsts_.size(), has_gaps_);
     }
   }

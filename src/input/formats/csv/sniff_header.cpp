@@ -31,9 +31,8 @@ bool is_value(const std::string& cell) {
 
 std::optional<double> plain_number(const std::string& cell) {
   if (cell.empty() || cell.find_first_not_of("0123456789.-") != cell.npos) return std::nullopt;
-  char* end = nullptr;
-  const double number = std::strtod(cell.c_str(), &end);
-  return *end == '\0' ? std::optional(number) : std::nullopt;
+  const Parsed<double> number = NumberReader('.').real(cell);
+  return number ? std::optional(number.value) : std::nullopt;
 }
 
 bool is_year(const std::string& cell) {

@@ -305,6 +305,12 @@ Schema bind_access_log(const Sample& sample) {
     return line.substr(line.size() - size);
   });
   if (!is_given && asks_for_syslog(sample, fields)) return kSyslog.bind(sample);
+  for (const std::string& name : names_among(sample.fields)) {
+    // It may be among the words that follow the usual fields.
+    if (fields.has(name) || !fields.pairs.empty() || sample.is_blank()) continue;
+    throw InvalidArgument(unknown_field(fields.names, name, sample.name) +
+                          ". --log-format names the others of a line, and -f -1 is its last word");
+  }
   Schema schema = bind_log<AccessLogParser>(sample, fields);
   if (std::ranges::count(sample.fields, "ip") != 0 && sample.mostly(has_earlier_address)) {
     schema.notes.push_back(fmt::format(
