@@ -67,4 +67,4 @@ clean:
 	rm -rf build dist
 
 comma := ,
-include $(wildcard */rules.mk)
+include $(wildcard */rules.mk adapters/*/rules.mk)
