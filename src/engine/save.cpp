@@ -16,7 +16,7 @@ bool holds_something_else(Context& context, const std::string& path) try {
   std::error_code ignored;
   if (base::is_standard_output(path) || !std::filesystem::is_regular_file(path, ignored))
     return false;
-  const input::Source old({.name = path}, context.control);
+  input::Source old({.name = path}, context.control);
   return !old.head().empty() && !codec::has_magic(codec::as_bytes(old.head())) &&
          !is_foreign_sketch(context.request, old);
 } catch (const Error&) {
