@@ -84,7 +84,7 @@ TEST(Kinds, EachRowLoadsWhatItSaves) {
     const Request request = request_of(
         kind->flag.empty() ? command : fmt::format("distinct sketch={}", kind->flag), inputs);
     const codec::Bytes saved = run(request, control).sketch;
-    EXPECT_EQ(kind->load(saved, {})->to_bytes(), saved) << kind->name;
+    EXPECT_EQ(kind->load(saved, {.sketch = kind})->to_bytes(), saved) << kind->name;
     if (kind->id) {
       EXPECT_EQ(&kind_of(codec::unseal(saved).kind), kind);
       EXPECT_EQ(codec::name_of(*kind->id), kind->name);

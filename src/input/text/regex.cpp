@@ -18,6 +18,13 @@ PCRE2_SPTR as_units(std::string_view text) {
   return reinterpret_cast<PCRE2_SPTR>(text.empty() ? "" : text.data());
 }
 
+int check_for_stop(pcre2_callout_block* /*place*/, void* /*data*/) {
+  return Regex::stop != nullptr && *Regex::stop ? PCRE2_ERROR_CALLOUT : 0;
+}
+
+}  // namespace
+
+struct Regex::Pattern {
 struct Compiled {
   explicit Compiled(std::string_view pattern) {
     code.reset(pcre2_compile(as_units(pattern), pattern.size(),
@@ -35,13 +42,6 @@ struct Compiled {
   std::size_t native_bytes = 0;
 };
 
-int check_for_stop(pcre2_callout_block* /*place*/, void* /*data*/) {
-  return Regex::stop != nullptr && *Regex::stop ? PCRE2_ERROR_CALLOUT : 0;
-}
-
-}  // namespace
-
-struct Regex::Pattern {
   std::string text;
   Compiled plain;
   /// The limit of work holds for each place where a match may start, and a long text has many. So
