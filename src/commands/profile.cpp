@@ -19,6 +19,7 @@
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
 #include "sketch/distinct/state.hpp"
+#include "input/text/limits.hpp"
 
 namespace weir::engine {
 namespace {

@@ -8,6 +8,7 @@
 #include "engine/kinds/distinct.hpp"
 #include "engine/sketch_question.hpp"
 #include "input/text/composite_key.hpp"
+#include "input/text/errors.hpp"
 
 namespace weir::engine {
 namespace {

@@ -4,6 +4,8 @@
 
 #include "engine/make_query.hpp"
 #include "engine/remembered_question.hpp"
+#include "input/text/errors.hpp"
+#include "input/text/field_names.hpp"
 
 namespace weir::engine {
 namespace {

@@ -63,8 +63,8 @@ Regex::Regex(std::string_view pattern) {
   std::size_t start = 0;
   while (pattern.substr(start).starts_with("(*") && pattern.find(')', start) != pattern.npos)
     start = pattern.find(')', start) + 1;
-  Pattern made{std::string(pattern), Compiled(pattern),
-               Compiled(std::string(pattern).insert(start, "(?C)"))};
+  Pattern made{std::string(pattern), Pattern::Compiled(pattern),
+               Pattern::Compiled(std::string(pattern).insert(start, "(?C)"))};
   if (!made.plain.code) {
     std::array<PCRE2_UCHAR, 256> why{};
     pcre2_get_error_message(made.plain.error, why.data(), why.size());
@@ -88,7 +88,7 @@ std::optional<std::string_view> Regex::find(std::string_view text) {
   // A sound pattern needs a few steps for each byte.
   pcre2_set_match_limit(search_->limits.get(), 1'000'000 + 32 * text.size());
   constexpr std::size_t kLong = 512;
-  const Compiled& pattern =
+  const Pattern::Compiled& pattern =
       text.size() > kLong && pattern_->watched.code ? pattern_->watched : pattern_->plain;
   const int result = (pattern.native_bytes != 0 ? pcre2_jit_match : pcre2_match)(
       pattern.code.get(), as_units(text), text.size(), 0, 0, search_->match.get(),

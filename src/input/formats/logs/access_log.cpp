@@ -12,6 +12,7 @@
 #include "input/text/unicode.hpp"
 #include "input/values/numbers.hpp"
 #include "kernels/leading_addresses.hpp"
+#include "input/text/field_names.hpp"
 
 namespace weir::input::web {
 namespace {
