@@ -17,7 +17,7 @@ from weir._result import Result, to_result
 Question = TypeVar("Question", bound=Callable[..., Result])
 
 _SHORT_KEYWORDS = {"n": "limit", "q": "quantile", "m": "measure"}
-_FOR_TERMINALS = ("output", "json", "live")
+_FOR_TERMINALS = ("output", "output-file", "json", "live", "follow", "interval")
 
 
 class _Flag(NamedTuple):
@@ -167,9 +167,9 @@ def range(*inputs: Any, **options: Any) -> Result:
 
 
 @_documented
-def diff(a: Any, b: Any, **options: Any) -> Result:
-    """The keys whose counts changed most from `a` to `b`."""
-    return warned(run("diff", (a, b), options))
+def diff(a: Any, b: Any = None, **options: Any) -> Result:
+    """The keys whose counts changed most from `a` to `b`, or within `a` at the time `split`."""
+    return warned(run("diff", (a,) if b is None else (a, b), options))
 
 
 @_documented
@@ -211,7 +211,13 @@ def graph(*inputs: Any, **options: Any) -> Result:
 @_documented
 def merge(*inputs: Any, **options: Any) -> Result:
     """Combines saved sketches into the file `save`, or else into the result's `sketch`."""
-    return warned(run("merge", inputs, {"keep_sketch": not options.get("save")} | options))
+    return warned(
+        run(
+            "merge",
+            inputs,
+            {"keep_sketch": not (options.get("save") or options.get("history"))} | options,
+        )
+    )
 
 
 @_documented

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from weir import _questions, _spark_shares
-from weir._errors import CutInCell, Error, MismatchError
+from weir._errors import CutInCell, Error, InvalidArgument, MismatchError
 from weir._question_inputs import Input
 from weir._result import Result
 
 _MOST_NOTES = 10
 # These concern the whole answer, which no share has.
-_FOR_THE_ANSWER = ("save", "key", "keys_from", "window", "latest", "alert", "rest")
+_FOR_THE_ANSWER = ("save", "key", "keys_from", "window", "latest", "alert", "min_count", "rest")
 _FOR_THE_DATA = ("field", "weight", "by", "time", "remember", "where", "since", "until")
 
 
@@ -30,6 +30,8 @@ Outcome = Part | Error | TypeError
 def read(
     question: str, options: Mapping[str, Any], inputs: list[Input], share: list[_spark_shares.Piece]
 ) -> Outcome:
+    if options.get("history") is not None:
+        return InvalidArgument("a scan keeps no history; give that to the question on one machine")
     files = _spark_shares.inputs_of(share, inputs)
     reading = _without(_FOR_THE_ANSWER, options)
     if question == "stats":

@@ -158,6 +158,20 @@ Descriptor lock_for_saving(const std::string& path, const std::function<void()>&
   return Descriptor(-1);
 }
 
+NameLock::NameLock(const std::string& path, const std::function<void()>& wait)
+    : name_([file = resolve(path).file] {
+        return file.parent_path() / ("." + file.filename().string() + ".lock");
+      }()),
+      file_([&] {
+        for (;; wait()) {
+          Descriptor file(open(name_.c_str(), O_RDONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666));
+          if (file.get() < 0) cannot_save(path);
+          if (!is_busy(file) && still_names(name_, file)) return file;
+        }
+      }()) {}
+
+NameLock::~NameLock() { unlink(name_.c_str()); }
+
 std::string write_atomically(const std::string& path, const std::function<void(const Sink&)>& write,
                              bool keeps_old) {
   const auto fill = [&](const Descriptor& file) {

@@ -39,6 +39,20 @@ void require_writable(const std::string& path);
 /// `wait`, which may throw, for as long as another has it.
 [[nodiscard]] Descriptor lock_for_saving(const std::string& path,
                                          const std::function<void()>& wait);
+/// The same for a file that need not exist, and for as long as it is held, however often the file
+/// is replaced. It takes a hidden file beside that one.
+class NameLock {
+ public:
+  NameLock(const std::string& path, const std::function<void()>& wait);
+  NameLock(const NameLock&) = delete;
+  NameLock& operator=(const NameLock&) = delete;
+  ~NameLock();
+
+ private:
+  std::string name_;
+  Descriptor file_;
+};
+
 /// Devices, pipes and open descriptors, such as "-" and /dev/stdout, are simply written to. With
 /// `keeps_old`, returns the name under which the file that it replaced stays, if there was one.
 std::string write_atomically(const std::string& path, const std::function<void(const Sink&)>& write,

@@ -37,6 +37,13 @@ std::size_t rows_filled(std::string_view text) {
   return rows;
 }
 
+std::string form_of(std::string_view file) {
+  for (const char* form : {"csv", "json", "html"}) {
+    if (file.ends_with(std::string(".") + form)) return form;
+  }
+  return file.ends_with(".prom") ? "prometheus" : "tsv";
+}
+
 void write_error(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
 }  // namespace
@@ -52,18 +59,21 @@ bool reads_keyboard(const engine::Request& request) {
 }
 
 Terminal::Terminal(const engine::Request& request)
-    : is_terminal_(isatty(STDOUT_FILENO) != 0),
-      form_(request.output.value_or(is_terminal_ ? "table" : "tsv")),
-      is_silent_(request.save && base::is_standard_output(*request.save)),
+    : file_(request.output_file == "-" ? std::nullopt : request.output_file),
+      is_terminal_(!file_ && isatty(STDOUT_FILENO) != 0),
+      form_(request.output.value_or(is_terminal_ ? "table" : form_of(file_.value_or("")))),
+      prometheus_(request),
+      is_silent_(!file_ && request.save && base::is_standard_output(*request.save)),
       lists_alerts_(request.alert),
       wants_progress_(isatty(STDERR_FILENO) != 0 && !request.read.live &&
                       !reads_keyboard(request)) {
-  if (request.read.live && request.alert) alerts_.emplace(request.latest);
-  if (request.read.live && form_ == "html")
-    throw InvalidArgument("--output html is one page, so it does not go with --live");
-  if (is_silent_ && is_terminal_) {
+  if (request.read.live && request.alert && !file_ && form_ != "prometheus")
+    alerts_.emplace(request.latest);
+  if (request.read.live && form_ == "html" && !file_)
+    throw InvalidArgument("--output html is one page, so with --live it needs --output-file");
+  if (request.save && base::is_standard_output(*request.save) && isatty(STDOUT_FILENO) != 0)
     throw InvalidArgument("--save - writes a binary sketch, so send it to a pipe or a file");
-  }
+  if (file_) base::require_writable(*file_);
 }
 
 void Terminal::show_progress(const input::Progress& progress) {
@@ -89,7 +99,11 @@ void Terminal::erase_progress() {
   if (std::exchange(has_progress_, false)) write_error(kEraseLine);
 }
 
-std::function<void(std::string_view)> Terminal::sink() const {
+std::function<void(std::string_view)> Terminal::sink() {
+  if (file_) {
+    if (!for_file_) for_file_.emplace(1 << 20);
+    return [this](std::string_view text) { for_file_->append(codec::as_bytes(text)); };
+  }
   if (!is_terminal_ || form_ == "table") return write_to_standard_output;
   // A program gets the bytes of a key, but a terminal would obey them.
   return [](std::string_view text) {
@@ -109,13 +123,15 @@ void Terminal::draw(const engine::Report& report, bool is_final, Output& out) {
   // Erasing from the top left corner would make tmux keep every answer in its history.
   if (redraws() && lines_ != 0)
     out.text = fmt::format("\r\x1B[{}A \x1B[J\r", std::exchange(lines_, 0));
-  if (!redraws() && has_answered_ && form_ != "json" && report.rows_passed_on == 0)
+  if (!redraws() && !file_ && has_answered_ && form_ != "json" && report.rows_passed_on == 0)
     out.text.append(1, '\n');
   has_answered_ = true;
   const std::size_t start = out.text.size();
   if (form_ == "table") {
     const Canvas screen = is_terminal_ ? size_of(STDOUT_FILENO) : Canvas();
     write_table(report, {screen.width, is_final ? 0 : screen.height, !is_final && redraws()}, out);
+  } else if (form_ == "prometheus") {
+    prometheus_.write(report, out);
   } else {
     (form_ == "json"   ? write_json
      : form_ == "csv"  ? write_csv
@@ -145,7 +161,8 @@ void Terminal::announce(const engine::Report& report, Output& out) {
 
 bool Terminal::take_rows(const engine::Report& report, bool must) {
   // Columns for people line up only within a block.
-  if (alerts_ || (!must && (form_ == "table" || form_ == "html"))) return false;
+  if (alerts_ || form_ == "prometheus" || (!must && (form_ == "table" || form_ == "html")))
+    return false;
   erase_progress();
   wants_progress_ &= !is_terminal_;
   has_alerted_ |= lists_alerts_;
@@ -164,8 +181,17 @@ void Terminal::show(const engine::Report& report, bool is_final) {
   Output out{sink()};
   if (!is_silent_) alerts_ ? announce(report, out) : draw(report, is_final, out);
   out.flush();
-  if (!is_final) return;
-  for (const std::string& note : report.all_notes()) complain(note);
+  if (file_) {
+    const base::StoredBytes answer = std::exchange(for_file_, {})->finish();
+    base::write_atomically(*file_,
+                           [&](const base::Sink& sink) { answer.copy(0, answer.size, sink); });
+  }
+  // A live run may never end, so what it finds wrong with its input is told at once, unless that
+  // would break into a table that is drawn in place.
+  if (!is_final && redraws()) return;
+  for (const std::string& note : is_final ? report.all_notes() : report.input.notes) {
+    if (told_.insert(note).second) complain(note);
+  }
 }
 
 }  // namespace weir::cli

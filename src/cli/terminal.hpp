@@ -3,11 +3,14 @@
 
 #include <chrono>
 #include <cstddef>
+#include <set>
 #include <string>
 #include <string_view>
 
+#include "base/spool.hpp"
 #include "cli/alerts.hpp"
 #include "cli/output.hpp"
+#include "cli/prometheus.hpp"
 #include "engine/report/report.hpp"
 #include "engine/request/request.hpp"
 
@@ -26,7 +29,8 @@ class Terminal {
   ~Terminal() { erase_progress(); }
 
   void show_progress(const input::Progress& progress);
-  /// On a terminal each answer replaces the one before; in a pipe it follows it.
+  /// On a terminal and in --output-file each answer replaces the one before; in a pipe it follows
+  /// it.
   void show(const engine::Report& report, bool is_final);
   /// As Control::on_rows.
   bool take_rows(const engine::Report& report, bool must);
@@ -36,13 +40,18 @@ class Terminal {
 
  private:
   void erase_progress();
-  [[nodiscard]] std::function<void(std::string_view)> sink() const;
+  [[nodiscard]] std::function<void(std::string_view)> sink();
   [[nodiscard]] bool redraws() const { return is_terminal_ && form_ == "table" && !alerts_; }
   void draw(const engine::Report& report, bool is_final, Output& out);
   void announce(const engine::Report& report, Output& out);
 
+  std::optional<std::string> file_;
+  /// The answer so far that is to go there.
+  std::optional<base::Spool> for_file_;
   bool is_terminal_;
   std::string form_;
+  Prometheus prometheus_;
+  std::set<std::string> told_;
   bool is_silent_;
   bool lists_alerts_;
   bool wants_progress_;

@@ -24,7 +24,13 @@ using Code = FormatError::Code;
 }
 
 /// A reader may skip an even tag that it does not know, but not an odd one.
-enum Tag : std::uint8_t { kPartialTag = 1, kQuestionTag = 2, kTakenTag = 3, kZoneTag = 5 };
+enum Tag : std::uint8_t {
+  kPartialTag = 1,
+  kQuestionTag = 2,
+  kTakenTag = 3,
+  kInputsTag = 4,
+  kZoneTag = 5
+};
 
 void write_entries(const Entries& entries, Writer& out) {
   const auto write = [&out](Tag tag, ByteView content) {
@@ -34,6 +40,7 @@ void write_entries(const Entries& entries, Writer& out) {
   if (entries.partial) write(kPartialTag, {});
   if (!entries.question.empty()) write(kQuestionTag, entries.question);
   if (!entries.taken.empty()) write(kTakenTag, entries.taken);
+  if (!entries.inputs.empty()) write(kInputsTag, entries.inputs);
   if (!entries.zone.empty()) write(kZoneTag, entries.zone);
   out.varint(0);
 }
@@ -44,7 +51,7 @@ Entries read_entries(Reader& in, Kind kind) {
   while (const std::uint64_t tag = in.varint()) {
     if (tag <= std::exchange(previous, tag)) damaged("its entries are out of order");
     const ByteView content = in.sized();
-    const bool is_known = tag <= kTakenTag || tag == kZoneTag;
+    const bool is_known = tag <= kZoneTag;
     if (!is_known && tag % 2 == 1) {
       throw FormatError(Code::kNewerVersion, "this weir does not know entry " +
                                                  std::to_string(tag) +
@@ -57,6 +64,7 @@ Entries read_entries(Reader& in, Kind kind) {
     if (tag == kPartialTag) entries.partial = true;
     if (tag == kQuestionTag) entries.question = content;
     if (tag == kTakenTag) entries.taken = content;
+    if (tag == kInputsTag) entries.inputs = content;
     if (tag == kZoneTag) entries.zone = content;
   }
   if (previous == 0) damaged("format version 2 without an entry");
@@ -178,6 +186,7 @@ Bytes with_entries(Bytes bytes, const Entries& entries) {
   Envelope envelope = unseal(bytes);
   envelope.entries.partial = entries.partial;
   envelope.entries.question = entries.question;
+  envelope.entries.inputs = entries.inputs;
   return seal(envelope);
 }
 

@@ -39,9 +39,11 @@ struct Entries {
   ByteView taken;
   /// For a grouped file: the name of the zone of its periods, unless that is UTC.
   ByteView zone;
+  /// The inputs that --history has read.
+  ByteView inputs;
 
   [[nodiscard]] bool any() const {
-    return partial || !question.empty() || !taken.empty() || !zone.empty();
+    return partial || !question.empty() || !taken.empty() || !zone.empty() || !inputs.empty();
   }
 };
 
@@ -67,8 +69,8 @@ Envelope unseal(ByteView bytes, Kind expected);
 
 /// Without a look at the checksum.
 Recipe recipe_of(ByteView bytes);
-/// A file with the partial mark and the question of `entries`. One of another system stays as it
-/// is.
+/// A file with the partial mark, the question and the inputs of `entries`. One of another system
+/// stays as it is.
 Bytes with_entries(Bytes bytes, const Entries& entries);
 
 // The steps of seal() and unseal(), for a file that is not whole in memory.

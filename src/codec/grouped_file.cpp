@@ -103,6 +103,7 @@ GroupedFile GroupedFile::open(const base::StoredBytes& file) {
     opened.partial = envelope.entries.partial;
     opened.question.assign(envelope.entries.question.begin(), envelope.entries.question.end());
     opened.zone = as_text(envelope.entries.zone);
+    opened.inputs.assign(envelope.entries.inputs.begin(), envelope.entries.inputs.end());
     opened.parts = in.varint(0, 255, "the number of fields in a group");
     opened.seconds = in.varint();
     opened.months = in.varint();
@@ -124,7 +125,7 @@ GroupedFile GroupedFile::open(const base::StoredBytes& file) {
 }
 
 Bytes GroupedFile::head() const {
-  const Envelope envelope{kind, seed, recipe, {}, {partial, question, {}, as_bytes(zone)}};
+  const Envelope envelope{kind, seed, recipe, {}, {partial, question, {}, as_bytes(zone), inputs}};
   Writer head;
   write_header(envelope, head);
   for (const std::uint64_t number : {parts, seconds, months}) head.varint(number);

@@ -25,6 +25,7 @@ struct GroupedFile {
   bool partial = false;
   Bytes question;
   std::string zone;
+  Bytes inputs;
 
   /// The number of fields in a group.
   std::uint64_t parts = 0;

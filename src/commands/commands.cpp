@@ -9,6 +9,7 @@
 #include "commands/stats_formula.hpp"
 #include "engine/expr/filter.hpp"
 #include "engine/flags.hpp"
+#include "engine/history.hpp"
 #include "engine/save.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
@@ -45,6 +46,52 @@ Report answer(const Command& command, Context& context) try {
       (dynamic_cast<const InvalidArgument*>(&error) != nullptr || !context.has_data))
     throw InvalidArgument(error.what() + advice);
   throw;
+}
+
+std::string title_of(const Request& request) {
+  std::vector<std::string> names;
+  names.reserve(request.inputs.size());
+  for (const input::InputSpec& each : request.inputs)
+    names.push_back(each.name.substr(each.name.rfind('/', each.name.size() - 2) + 1));
+  if (names.size() > 3) names = {names[0], fmt::format("{} more", names.size() - 1)};
+  return fmt::format("weir {}{}{}", request.command, names.empty() ? "" : ": ",
+                     input::list_names(names));
+}
+
+/// Adds what holds for the whole run. `typed` has the flags that were not remembered ones.
+Report with_notes(Report report, const Request& typed, Context& context) {
+  const Request& request = context.request;
+  report.title = context.title;
+  report.save_failure = context.save_failure;
+
+  for (const std::string_view flag : {"field", "weight", "by", "time", "where"}) {
+    if (context.has_data || !typed.has(flag) || request.remember ||
+        (flag == "where" && context.has_filter_in_file))
+      continue;
+    if (flag == "where") report.summary.set("unfiltered", true);
+    report.note(fmt::format(
+        "--{} applies only to data: a saved sketch keeps the fields that it was made from", flag));
+  }
+  if (report.input.filtered != 0 &&
+      report.input.filtered + report.input.malformed == report.input.records)
+    report.note("no record passes the filter" +
+                having_advice(request, fmt::format("{}", fmt::join(report.input.notes, " "))));
+  if (report.input.partial) {
+    report.summary.set("partial", true);
+    report.note("interrupted: the answer is partial");
+  }
+  for (const std::string& name :
+       request.accept_partial ? std::vector<std::string>() : context.partial_inputs) {
+    report.summary.set("partial", true);
+    report.note(
+        fmt::format("{} is partial: a run that fed it was interrupted, so it lacks records, or has "
+                    "some twice if "
+                    "that run was repeated; merge --accept-partial clears the mark",
+                    name));
+  }
+  for (const std::string& note : context.history.notes) report.note(note);
+  for (std::string& note : context.notes) report.note(std::move(note));
+  return report;
 }
 
 }  // namespace
@@ -84,46 +131,17 @@ Report run(Request request, Control& control) {
   if (request.alert && request.read.live) request.read.threads = 1;
   request.read.memory = request.memory;
   const Request typed{.given = request.given};
-
-  Context context{request, control, MemoryBudget(request.memory, request.read.threads)};
-  const base::Descriptor lock = prepare_to_save(context);
-  Report report = answer(command, context);
-  std::vector<std::string> names;
-  names.reserve(request.inputs.size());
-  for (const input::InputSpec& each : request.inputs)
-    names.push_back(each.name.substr(each.name.rfind('/', each.name.size() - 2) + 1));
-  if (names.size() > 3) names = {names[0], fmt::format("{} more", names.size() - 1)};
-  report.title =
-      fmt::format("weir {}{}{}", command.name, names.empty() ? "" : ": ", input::list_names(names));
-  report.save_failure = context.save_failure;
-
-  for (const std::string_view flag : {"field", "weight", "by", "time", "where"}) {
-    if (context.has_data || !typed.has(flag) || request.remember ||
-        (flag == "where" && context.has_filter_in_file))
-      continue;
-    if (flag == "where") report.summary.set("unfiltered", true);
-    report.note(fmt::format(
-        "--{} applies only to data: a saved sketch keeps the fields that it was made from", flag));
+  const std::string title = title_of(request);
+  History history(request, control);
+  for (;; history.known = {}, history.is_blank = false) {
+    try {
+      Request own = request;
+      Context context{own, control, history, MemoryBudget(own.memory, own.read.threads), title};
+      const base::Descriptor lock = prepare_to_save(context);
+      return with_notes(answer(command, context), typed, context);
+    } catch (const StartAgain&) {  // NOLINT(bugprone-empty-catch)
+    }
   }
-  if (report.input.filtered != 0 &&
-      report.input.filtered + report.input.malformed == report.input.records)
-    report.note("no record passes the filter" +
-                having_advice(request, fmt::format("{}", fmt::join(report.input.notes, " "))));
-  if (report.input.partial) {
-    report.summary.set("partial", true);
-    report.note("interrupted: the answer is partial");
-  }
-  for (const std::string& name :
-       request.accept_partial ? std::vector<std::string>() : context.partial_inputs) {
-    report.summary.set("partial", true);
-    report.note(
-        fmt::format("{} is partial: a run that fed it was interrupted, so it lacks records, or has "
-                    "some twice if "
-                    "that run was repeated; merge --accept-partial clears the mark",
-                    name));
-  }
-  for (std::string& note : context.notes) report.note(std::move(note));
-  return report;
 }
 
 }  // namespace weir::engine

@@ -109,7 +109,9 @@ MeasureSpec total_of(Plan& plan, const Request& request, const SketchKind& kind)
   const bool has_items =
       read.pairs || read.with || read.format == &input::kWords || read.format == &input::kBaskets;
   if (!has_items) spec.fields = request.fields;
-  if (!plan.inputs().saved.empty() || request.keep_sketch || request.sizes != Sizes()) return spec;
+  if (!plan.inputs().saved.empty() || request.save || request.keep_sketch ||
+      request.sizes != Sizes())
+    return spec;
   spec.kind = request.weight ? &kSumMeasure : &kCountMeasure;
   spec.sketch = nullptr;
   return spec;
@@ -143,12 +145,27 @@ class TotalQuestion final : public NumberQuestion {
   }
 };
 
+/// A history that was begun without keys has a single counter, whatever its records are.
+bool keeps_only_totals(Plan& plan, const Request& request) {
+  const std::vector<SavedSketch>& saved = plan.inputs().saved;
+  if (saved.empty())
+    return request.history && request.fields.empty() && request.keys.empty() &&
+           !request.keys_from && request.sizes == Sizes();
+  return request.fields.empty() && !saved[0].inputs.empty() && saved[0].kind == kCountMinKind.id &&
+         CountAccumulator::of(*kCountMinKind.load(saved[0].model(), {})).width() == 1;
+}
+
 template <class Counter>
 void ask_count_of(Plan& plan, const Request& request, const SketchKind& kind) {
   // A sketch that is saved must have the keys, to be asked about them later.
-  const bool saves_keys = (request.save || request.keep_sketch) && !request.is_part;
+  const bool is_total = keeps_only_totals(plan, request);
+  const bool saves_keys = (request.save || request.keep_sketch) && !request.is_part && !is_total;
   const bool has_keys = !request.keys.empty() || request.keys_from;
-  if (!has_keys && (!saves_keys || resolve_group_by(request, plan.inputs()).any())) {
+  if (has_keys && is_total)
+    throw InvalidArgument(plan.inputs().saved[0].name +
+                          " was begun without -f or --key, so it has only counts of records");
+  if (!has_keys &&
+      (!saves_keys || request.history || resolve_group_by(request, plan.inputs()).any())) {
     plan.ask<TotalQuestion<Counter>>(
         request, saves_keys ? measure_of(request, &kind) : total_of(plan, request, kind));
   } else {

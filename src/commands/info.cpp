@@ -7,6 +7,7 @@
 #include "commands/stats_query.hpp"
 #include "engine/groups/merge.hpp"
 #include "engine/groups/saved_table.hpp"
+#include "engine/history.hpp"
 #include "engine/kinds/foreign_hll.hpp"
 #include "engine/make_query.hpp"
 #include "engine/remembered_question.hpp"
@@ -83,6 +84,7 @@ Report info(Context& context) {
   } else {
     describe(saved, context.request, report.summary);
   }
+  if (!saved.inputs.empty()) report.summary.set("known_inputs", context.history.known.size());
   return report;
 }
 

@@ -111,9 +111,10 @@ Report merge(Context& context) {
   recall_question(context, all);
 
   SavedSketch result;
-  Report report{.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
-                  return result = combine(plan, request, subtracted.saved, entries);
-                })};
+  Report report;
+  report.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
+    return result = combine(plan, request, subtracted.saved, entries);
+  });
   if (!result.groups) result = SavedSketch::of("", std::move(result.bytes));
   result.name = request.save.value_or("the result");
   describe(result, request, report.summary);

@@ -97,6 +97,7 @@ Request request_for(const std::string& question, const Request& whole) try {
   request.is_part = true;
   request.keep_sketch = whole.save || whole.keep_sketch;
   request.save.reset();
+  request.history.reset();
   request.every.reset();
   request.chooses_period = request.remember = false;
   request.inputs.clear();
@@ -123,6 +124,8 @@ input::Stats input_of(std::span<const Report> reports) {
   for (const Report& report : reports) {
     stats.malformed = std::max(stats.malformed, report.input.malformed);
     stats.bad_cells = std::max(stats.bad_cells, report.input.bad_cells);
+    stats.late = std::max(stats.late, report.input.late);
+    stats.future = std::max(stats.future, report.input.future);
     stats.missing = std::min(stats.missing, report.input.missing);
     stats.filtered = std::min(stats.filtered, report.input.filtered);
     stats.has_filter &= report.input.has_filter;
@@ -151,7 +154,7 @@ Report gather(std::span<const ReportPart> parts, std::vector<Report> reports, bo
 
 Report report(Context& context) {
   Request& request = context.request;
-  request.remember = (request.save || request.keep_sketch) && !request.force;
+  request.remember |= (request.save || request.keep_sketch) && !request.force;
   Plan plan(context);
   return run_report(plan);
 }
@@ -184,15 +187,15 @@ Report run_report(Plan& plan) {
   }
   const bool is_given = !request.questions.empty() || request.questions_from;
   const Plan::Combine combine = [&](std::vector<Report> reports) {
-    return gather(parts, std::move(reports), is_given);
+    Report whole = gather(parts, std::move(reports), is_given);
+    whole.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
+      for (std::size_t n = 0; n < parts.size(); ++n)
+        parts[n].sketch = std::move(whole.parts[n].sketch);
+      return SavedSketch{.bytes = codec::with_entries(write_report_file(parts), entries)};
+    });
+    return whole;
   };
-  Report whole = combine(plan.run(combine));
-  whole.sketch = save_if_asked(context, request, [&](const codec::Entries& entries) {
-    for (std::size_t n = 0; n < parts.size(); ++n)
-      parts[n].sketch = std::move(whole.parts[n].sketch);
-    return SavedSketch{.bytes = codec::with_entries(write_report_file(parts), entries)};
-  });
-  return whole;
+  return combine(plan.run(combine));
 }
 
 constinit const Command kReportCommand{

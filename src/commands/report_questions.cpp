@@ -199,7 +199,7 @@ std::vector<ReportPart> usual_questions(const input::Outline& outline, const Req
                                         std::vector<std::string>& notes) {
   constexpr std::size_t kMostFields = 40;
   UsualQuestions usual(outline, request);
-  if (outline.fields.empty() && request.save)
+  if (outline.fields.empty() && request.save && !request.follow)
     throw InvalidArgument("the input has no records to choose questions by; give some with --ask");
   if (outline.fields.empty()) return {{"Records", "count"}};
   if (usual.ask_of_web_log() || usual.ask_of_capture()) return usual.parts;

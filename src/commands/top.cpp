@@ -53,7 +53,7 @@ class TopQuestion final : public SketchQuestion {
   void add_rows(const Accumulator& sketch, Report& report) override {
     const NetHeavyHitters& counter = HitterAccumulator::of(sketch);
     Ranking ranking = request_.exact ? rank_exactly(counter) : list_keys(counter, request_);
-    keep_alerts(request_, counter.total(), ranking);
+    keep_alerts(request_, counter.total(), recipe().weight_decimals, ranking);
     for (const auto& [key, count] : ranking.rows)
       add_count_row(report.rows, view_of(key), count, recipe());
     report.and_flag("proven", ranking.proven);
@@ -162,7 +162,7 @@ constinit const Command kTopCommand{
     "weir top access.log -f ip --where 'status >= 500'\n"
     "weir top access.log -f ip --distinct path\n"
     "weir top baskets.txt --pairs\n"
-    "tail -f access.log | weir top -f ip --live",
+    "weir top access.log -f ip --follow",
     ask_top};
 
 }  // namespace weir::engine

@@ -37,7 +37,7 @@ std::string key_of(Domain domain, const RangeSketch::Value& value) {
 void add_values(const Request& request, const RangeSketch& sketch, Report& report) {
   auto ranking = request.share ? sketch.above(*request.share)
                                : sketch.top(request.limit.value_or(kDefaultLimit));
-  keep_alerts(request, sketch.total(), ranking);
+  keep_alerts(request, sketch.total(), sketch.recipe().weight_decimals, ranking);
   auto& [rows, proven] = ranking;
   if (request.limit && rows.size() > *request.limit) rows.resize(*request.limit);
   for (const auto& [value, count] : rows) {
@@ -55,7 +55,7 @@ void add_values(const Request& request, const RangeSketch& sketch, Report& repor
 
 void add_prefixes(const Request& request, const RangeSketch& sketch, Report& report) {
   auto ranking = sketch.prefixes(request.share.value_or(kDefaultPrefixShare));
-  keep_alerts(request, sketch.total(), ranking);
+  keep_alerts(request, sketch.total(), sketch.recipe().weight_decimals, ranking);
   const auto& [rows, proven] = ranking;
   const std::size_t size = std::min<std::size_t>(rows.size(), request.limit.value_or(rows.size()));
   for (const auto& [network, count, total] : std::span(rows).first(size)) {

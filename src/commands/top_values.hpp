@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include "engine/plan.hpp"
+#include "input/values/decimal.hpp"
 #include "sketch/checks.hpp"
 
 namespace weir::engine {
@@ -12,12 +13,16 @@ namespace weir::engine {
 bool top_needs_ranges(const Request& request, const Inputs& inputs);
 void ask_top_values(Plan& plan, const Request& request);
 
-/// With --alert, leaves only the rows that certainly have --share of the total.
+/// With --alert, leaves only the rows that certainly have --share of the total, and --min-count.
 template <class Ranking>
-void keep_alerts(const Request& request, std::int64_t total, Ranking& ranking) {
+void keep_alerts(const Request& request, std::int64_t total, int decimals, Ranking& ranking) {
   if (!request.alert) return;
-  const std::int64_t least =
-      std::max<std::int64_t>(1, sketch::share_of(*request.share, std::max<std::int64_t>(total, 0)));
+  std::int64_t least = 0;
+  if (__builtin_mul_overflow(request.min_count.value_or(0), input::numerals::kPowersOfTen[decimals],
+                             &least))
+    least = std::numeric_limits<std::int64_t>::max();
+  least = std::max<std::int64_t>(
+      {1, least, sketch::share_of(*request.share, std::max<std::int64_t>(total, 0))});
   if (std::erase_if(ranking.rows, [least](const auto& row) { return row.count.lower < least; }) !=
       0)
     ranking.proven = false;

@@ -34,7 +34,7 @@ Aggregation::Worker& Aggregation::worker_of(std::size_t worker) {
   own.problems = std::make_unique<input::RowProblems>();
   if (query_.is_table) own.cell_problems = std::make_unique<input::RowProblems>();
   own.group_types.resize(groups_.size, FieldType::kUnknown);
-  own.groups.emplace(groups_, time_, times_);
+  own.groups.emplace(groups_, time_, times_, query_.split);
   return own;
 }
 
@@ -89,7 +89,7 @@ void Aggregation::add(std::size_t worker, input::Batch& rows) {
   // A sketch by itself has no group for a record without a key.
   if (!query_.is_table) own.measures[0].builder.read(rows, problems);
   const GroupKeys keys = own.groups->read(rows, query_.group_by.every, problems);
-  const bool is_tidy_due = periods_ && periods_->admit(worker, keys.periods, problems);
+  const bool is_tidy_due = periods_ && periods_->admit(worker, rows, keys.periods, problems);
   for (std::size_t part = 0; part < groups_.size; ++part)
     own.group_types[part] = joined(own.group_types[part], type_of(*groups_.of(rows)[part]));
 
@@ -171,6 +171,7 @@ SavedSketch Aggregation::to_saved(const codec::Entries& entries) {
   codec::GroupedFile file{.partial = entries.partial,
                           .question = {entries.question.begin(), entries.question.end()},
                           .zone = std::string(every.zone.is_utc() ? "" : every.zone.name()),
+                          .inputs = {entries.inputs.begin(), entries.inputs.end()},
                           .parts = group_by.parts,
                           .seconds = static_cast<std::uint64_t>(every.seconds),
                           .months = static_cast<std::uint64_t>(every.months)};
@@ -213,6 +214,9 @@ void Aggregation::describe(Report& report) const {
   }
   if (query_.time) note_on_field(*query_.time, times_.time_reader.notes(), report);
   if (!query_.group_by.every) return;
+  periods_->describe(report);
+  if (query_.keep) report.summary.set("keep", query_.keep->text());
+  if (query_.joins_periods) return;
   report.summary.set("every", query_.group_by.every->text());
   if (!query_.group_by.every->zone.is_utc())
     report.summary.set("tz", query_.group_by.every->zone.name());

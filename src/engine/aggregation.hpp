@@ -42,6 +42,8 @@ class Aggregation {
   void flush(bool is_final);
   /// With --every auto, makes the periods suit a final answer. A file should keep the finer ones.
   void close_gaps();
+  /// Of a query with periods: the one that the clock is in.
+  [[nodiscard]] std::int64_t present() const { return periods_->present(); }
   /// The sketch of a query without groups.
   [[nodiscard]] const Accumulator& whole();
   [[nodiscard]] SavedSketch to_saved(const codec::Entries& entries);

@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 #include <sys/stat.h>
+#include <filesystem>
 #include <set>
 
+#include "engine/history.hpp"
 #include "engine/kinds/foreign_hll.hpp"
 #include "engine/save.hpp"
 #include "input/io/byte_stream.hpp"
@@ -56,6 +58,21 @@ SavedSketch read_saved(input::Source& source, Context& context) {
       source.name(), with_file_name(source.name(), [&] { return codec::GroupedFile::open(file); }));
 }
 
+SavedSketch read_own(input::Source& source, Context& context) {
+  SavedSketch saved = read_saved(source, context);
+  const std::string& asked = context.request.command;
+  for (const auto& [kind, command] :
+       {std::pair(codec::Kind::kReport, "report"), {codec::Kind::kTable, "stats"}}) {
+    if (saved.kind != kind || asked == command || asked == "merge" || asked == "info") continue;
+    throw FormatError(FormatError::Code::kWrongKind,
+                      fmt::format("{} is a saved {}: give it to weir {}", source.name(),
+                                  codec::name_of(kind), command));
+  }
+  if (saved.is_partial) context.partial_inputs.push_back(source.name());
+  context.history.learn(saved, context);
+  return saved;
+}
+
 /// The files of this machine that an input stands for.
 std::vector<std::string> paths_of(const input::InputSpec& given, const input::Source& source) {
   std::vector<std::string> paths;
@@ -95,40 +112,59 @@ void take_saved_zone(Request& request, std::span<const SavedSketch> saved) {
 Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
   static const input::InputSpec kStandardInput{.name = "-"};
   const Request& request = context.request;
+  History& history = context.history;
+  input::Feed* const feed = inputs.data() == request.inputs.data() ? history.feed.get() : nullptr;
   std::set<std::pair<dev_t, ino_t>> known;
+  bool follows = false;
   for (const input::InputSpec& each : inputs.empty() ? std::span(&kStandardInput, 1) : inputs) {
+    const bool is_history = feed != nullptr && history.exists && &each == inputs.data();
+    std::error_code ignored;
+    if (history.follower != nullptr && each.name != "-" &&
+        !std::filesystem::exists(each.name, ignored)) {
+      history.follower->follow(each.name);
+      follows = true;
+      continue;
+    }
     input::Source source(each, context.control, context.pipes);
     if (!source.can_reread()) context.pipes.push_back(source);
     const std::vector<std::string> paths = paths_of(each, source);
-    note_repeats(paths, known, context);
+    if (feed == nullptr) note_repeats(paths, known, context);
+    const bool is_own = !source.is_late() && is_own_sketch(request, source);
+    if (is_history && !is_own)
+      throw FormatError(
+          FormatError::Code::kNotASketch,
+          each.name + " is no history: name the data first, and --history's file after that flag");
+    const bool is_sketch = is_own || (!source.is_late() && source.table() == nullptr &&
+                                      is_foreign_sketch(request, source));
+    for (const std::string& path : paths) refuse_to_overwrite(request, path, !is_sketch);
+    if (is_sketch) {
+      if (request.history && !is_history && source.size() &&
+          !input::is_new_whole(*source.open(), history.known))
+        continue;
+      saved.push_back(is_own ? read_own(source, context)
+                             : SavedSketch{source.name(), read_whole(source, context.budget)});
+      refuse_stale_copy(context, each);
+      continue;
+    }
     if (source.is_late()) {
       source.check_late_head([&context, name = source.name()](std::string_view head) {
         refuse_late_sketch(context, name, head);
       });
-      context.has_data = true;
-      data.push_back(std::move(source));
-    } else if (is_own_sketch(request, source)) {
-      saved.push_back(read_saved(source, context));
-      for (const auto& [kind, command] :
-           {std::pair(codec::Kind::kReport, "report"), {codec::Kind::kTable, "stats"}}) {
-        if (saved.back().kind != kind || request.command == command || request.command == "merge" ||
-            request.command == "info")
-          continue;
-        throw FormatError(FormatError::Code::kWrongKind,
-                          fmt::format("{} is a saved {}: give it to weir {}", source.name(),
-                                      codec::name_of(kind), command));
-      }
-      if (saved.back().is_partial) context.partial_inputs.push_back(source.name());
-      refuse_stale_copy(context, each);
-    } else if (source.table() == nullptr && is_foreign_sketch(request, source)) {
-      saved.push_back({source.name(), read_whole(source, context.budget)});
-      refuse_stale_copy(context, each);
-    } else {
-      for (const std::string& path : paths) refuse_to_overwrite(request, path);
-      context.has_data = true;
-      data.push_back(std::move(source));
     }
+    const bool is_fed = feed != nullptr && feed->add(each, source);
+    if (request.history && !is_fed)
+      context.notes.push_back(source.name() + " cannot be known again, so all of it counts as new");
+    follows |= is_fed && history.follower != nullptr;
+    if (is_fed && history.follower != nullptr) continue;
+    data.push_back(std::move(source));
+    are_fed.push_back(is_fed);
   }
+  for (input::Source& sample :
+       follows ? history.follower->samples() : std::vector<input::Source>()) {
+    data.push_back(std::move(sample));
+    are_fed.push_back(true);
+  }
+  context.has_data |= !data.empty();
 }
 
 Inputs saved_only(Context& context, std::span<const input::InputSpec> given) {

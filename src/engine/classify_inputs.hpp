@@ -19,6 +19,8 @@ struct Inputs {
 
   std::vector<SavedSketch> saved;
   std::vector<input::Source> data;
+  /// For each of those, whether it only shows what the records of History::feed look like.
+  std::vector<bool> are_fed;
 };
 
 /// Throws FormatError if an input is data.

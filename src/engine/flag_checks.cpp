@@ -36,7 +36,8 @@ void Request::set(std::string_view flag, std::string_view text, bool is_short) {
   try {
     found->set(*this, text);
   } catch (const InvalidArgument& error) {
-    throw InvalidArgument(fmt::format("{} {} {}", typed, text.empty() ? "''" : text, error.what()));
+    throw InvalidArgument(fmt::format("{} {}{} {}", typed, text.empty() ? "''" : text,
+                                      is_short ? fmt::format(" ({})", flag) : "", error.what()));
   }
   given.emplace_back(flag, text);
 }
@@ -46,37 +47,30 @@ bool Request::has(std::string_view flag) const {
 }
 
 void check_flags(const Request& request) {
-  constexpr auto kRivals =
-      std::to_array<std::pair<std::string_view, std::string_view>>({{"precision", "error"},
-                                                                    {"precision", "capacity"},
-                                                                    {"error", "capacity"},
-                                                                    {"epsilon", "width"},
-                                                                    {"delta", "depth"},
-                                                                    {"conservative", "signed"},
-                                                                    {"pairs", "with"},
-                                                                    {"pairs", "field"},
-                                                                    {"with", "field"},
-                                                                    {"pairs", "type"},
-                                                                    {"pairs", "where"},
-                                                                    {"exact", "prefixes"},
-                                                                    {"distinct", "weight"},
-                                                                    {"distinct", "share"},
-                                                                    {"distinct", "prefixes"},
-                                                                    {"distinct", "epsilon"},
-                                                                    {"distinct", "delta"}});
+  constexpr auto kRivals = std::to_array<std::pair<std::string_view, std::string_view>>(
+      {{"precision", "error"},  {"precision", "capacity"}, {"error", "capacity"},
+       {"epsilon", "width"},    {"delta", "depth"},        {"conservative", "signed"},
+       {"pairs", "with"},       {"pairs", "field"},        {"with", "field"},
+       {"pairs", "type"},       {"pairs", "where"},        {"exact", "prefixes"},
+       {"distinct", "weight"},  {"distinct", "share"},     {"distinct", "prefixes"},
+       {"distinct", "epsilon"}, {"distinct", "delta"},     {"history", "save"},
+       {"history", "exact"},    {"keep", "exact"}});
   for (const auto& [first, second] : kRivals) {
     if (request.has(first) && request.has(second)) {
       throw InvalidArgument(fmt::format("--{} and --{} cannot be used together", first, second));
     }
   }
-  if (request.time && !request.has_time_limits() &&
+  if (request.time && !request.has_time_limits() && !request.split &&
       !std::ranges::find(flags(), "every", &Flag::name)->belongs_to(request.command))
     throw InvalidArgument(
         fmt::format("in {}, --time is only for --since and --until", request.command));
   if (request.alert && !request.share) throw InvalidArgument("--alert needs --share, such as 20%");
+  if (request.min_count && !request.alert) throw InvalidArgument("--min-count needs --alert");
+  if (request.interval && !request.read.live)
+    throw InvalidArgument("--interval needs --live or --follow");
   if (request.chooses_period && (request.window || request.latest))
     throw InvalidArgument("--window and --latest need a length for --every, not auto");
-  if (request.remember && !request.save && !request.keep_sketch)
+  if (request.remember && !request.save && !request.history && !request.keep_sketch)
     throw InvalidArgument("--remember needs --save, to name the file that keeps the question");
   const input::ReadOptions& read = request.read;
   if ((read.pairs || read.with) && read.format != nullptr && read.format != &input::kBaskets) {

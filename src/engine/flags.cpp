@@ -24,7 +24,7 @@ constexpr std::uint64_t kMaxKeys = sketch::HeavyHittersState::kMaxCapacity;
 
 // In the order of KeyType.
 constexpr Text kTypes = "text|number|int|ip|time";
-constexpr Text kOutputs = "table|tsv|csv|json|html";
+constexpr Text kOutputs = "table|tsv|csv|json|html|prometheus";
 
 constexpr Text kAll =
     "distinct top count stats quantiles range diff cohorts join overlap profile report graph merge "
@@ -39,6 +39,9 @@ constexpr Text kWeighted = "top count quantiles range diff join";
 constexpr Text kSummed = "top count stats quantiles range diff join";
 constexpr Text kGrouped = "distinct top count stats quantiles range";
 constexpr Text kPeriodic = "distinct top count stats quantiles range cohorts";
+
+constexpr Text kLive = "distinct top count stats quantiles range cohorts profile report";
+constexpr Text kKept = "distinct top count stats quantiles range cohorts report merge";
 
 constexpr Text kQuestion = "Question";
 constexpr Text kAccuracy = "Accuracy";
@@ -86,6 +89,8 @@ const std::array kFlags{
   Flag{"alert", 0, "", kQuestion, "top",
        "List only the keys that certainly have --share, and exit with 3 if there are any",
        [](Request& r, Text) { r.alert = true; }},
+  Flag{"min-count", 0, "N", kQuestion, "top", "With --alert, a key must certainly have this count too",
+       [](Request& r, Text t) { r.min_count = parse_integer(t, 0, std::numeric_limits<std::int64_t>::max()); }},
   Flag{"distinct", 0, "FIELD,...", kQuestion, "top",
        "Rank the keys by how many different values of this field they have",
        [](Request& r, Text t) { append_fields(t, r.distinct); }, true},
@@ -108,6 +113,11 @@ const std::array kFlags{
        [](Request& r, Text t) { r.to = name(t); }},
   Flag{"cidr", 0, "NETWORK", kQuestion, "range", "The range of a network, such as 10.0.0.0/8",
        [](Request& r, Text t) { r.cidr = name(t); }},
+  Flag{"split", 0, "TIME", kQuestion, "diff",
+       "Compare the records before this time with those from it on; also a length such as 10m for that long ago",
+       [](Request& r, Text t) { r.split = name(t); }},
+  Flag{"scale", 0, "", kQuestion, "diff", "First scale the counts of A to the total of B",
+       [](Request& r, Text) { r.scale = true; }},
   Flag{"ask", 0, "QUESTION", kQuestion, "report",
        "A command with its flags, such as 'top -f ip -n 5'; repeat it for more (a set that suits the data)",
        [](Request& r, Text t) { r.questions.push_back(name(t)); }, true},
@@ -256,18 +266,32 @@ const std::array kFlags{
   Flag{"remember", 0, "", kRunning, kPeriodic,
        "Keep the question in the saved file, so that later runs need none of its flags",
        [](Request& r, Text) { r.remember = true; }},
-  Flag{"force", 0, "", kRunning, "distinct top count stats quantiles range cohorts report merge",
-       "Go on although the flags differ from a remembered question, or a saved file would lose a part",
+  Flag{"history", 0, "FILE", kRunning, kKept,
+       "Add to this file the records that it has not seen, making it if need be, and answer for all that it holds",
+       [](Request& r, Text t) { r.history = name(t); }},
+  Flag{"keep", 0, "PERIOD", kRunning, kKept, "Keep only this much, such as 90d, ending with the newest period",
+       [](Request& r, Text t) { r.keep = period(t); }},
+  Flag{"force", 0, "", kRunning, kKept,
+       "Go on although the flags differ from a remembered question, a saved file would lose a part, or an input "
+       "differs from the one that a history knows",
        [](Request& r, Text) { r.force = true; }},
-  Flag{"live", 0, "", kRunning, "distinct top count stats quantiles range profile report",
+  Flag{"live", 0, "", kRunning, kLive,
        "Show the answer as records arrive, until Ctrl-C",
        [](Request& r, Text) { r.read.live = true; }},
+  Flag{"follow", 0, "", kRunning, kLive, "As --live, and go on reading the files as they grow, through rotation",
+       [](Request& r, Text) { r.read.live = r.follow = true; }},
+  Flag{"interval", 0, "TIME", kRunning, kLive,
+       "How often a live run answers and saves, such as 10s or 500ms (at each change; a history every 10s)",
+       [](Request& r, Text t) { r.interval = duration(t); }},
   Flag{"threads", 'j', "N", kRunning, kReaders, "Threads to use (all cores)",
        [](Request& r, Text t) { r.read.threads = parse_integer(t, 1, 1024); }},
   Flag{"memory", 0, "SIZE", kRunning, kAll, "The most memory to use; groups beyond it go to temporary files (2G)",
        [](Request& r, Text t) { r.memory = bytes(t); }},
   Flag{"output", 0, kOutputs, kRunning, kAll, "table on a terminal, tsv in a pipe",
        [](Request& r, Text t) { r.output = chosen(t, kOutputs); }},
+  Flag{"output-file", 0, "PATH", kRunning, kAll,
+       "Write each answer to this file, replacing it whole; .csv, .json, .html and .prom choose the output",
+       [](Request& r, Text t) { r.output_file = name(t); }},
   Flag{"json", 0, "", kRunning, kAll, "Short for --output json",
        [](Request& r, Text) { r.output = "json"; }},
 };
@@ -289,6 +313,10 @@ Flag::Memory Flag::memory() const {
 bool Flag::is_for_whole_run() const {
   return section == kInput || section == kRunning || name == "keys-from" || name == "pairs" ||
          name == "with";
+}
+
+bool Flag::names_series() const {
+  return section == kKeys || section == kGroups || name == "where" || name == "distinct";
 }
 
 bool Flag::belongs_to(std::string_view command) const {

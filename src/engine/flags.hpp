@@ -28,6 +28,8 @@ struct Flag {
   [[nodiscard]] Memory memory() const;
   /// Whether it says how to read or what to write, which one question of a report cannot.
   [[nodiscard]] bool is_for_whole_run() const;
+  /// Whether it says what is counted, so that answers that differ in it are different metrics.
+  [[nodiscard]] bool names_series() const;
   [[nodiscard]] bool belongs_to(std::string_view command) const;
 };
 

@@ -16,6 +16,38 @@ std::string describe(const GroupBy& group_by) {
                      group_by.every->text(), group_by.every->zone.name());
 }
 
+/// The questions of a report that have no periods get some, by which to forget.
+Period period_to_keep_by(const Request& request, const Inputs& inputs) {
+  if (!inputs.saved.empty())
+    throw MismatchError(
+        fmt::format("{} has no periods for --keep to choose from", inputs.saved[0].name));
+  if (!request.is_part) throw InvalidArgument("--keep needs --every, such as 1d");
+  for (const std::int64_t seconds : {86'400, 3600, 60}) {
+    if (request.keep->months != 0 || request.keep->seconds >= 7 * seconds)
+      return {.seconds = seconds};
+  }
+  return {.seconds = 1};
+}
+
+/// What a run forgets, and what moves it on.
+void set_retention(const Request& request, Query& query) {
+  query.answers_every_window = request.latest && request.alert && request.read.live;
+  if (request.latest && !request.save && !request.keep_sketch)
+    query.kept_periods = request.window ? request.window->count_of(*query.group_by.every) : 1;
+  query.keep = request.keep;
+  query.joins_periods = request.is_part && query.group_by.every && !request.every &&
+                        !request.chooses_period && !request.latest && !request.window;
+  if (request.keep && request.window &&
+      request.window->start(1) - request.window->start(0) >
+          request.keep->start(1) - request.keep->start(0))
+    throw InvalidArgument("--keep is shorter than --window");
+  query.follows_clock = request.follow && request.latest;
+  // A local time that is read as UTC is less than a day off. A window that ends with the clock
+  // would show it too late, so there it is better named.
+  if (request.keep || (request.latest && request.read.live))
+    query.most_ahead = query.follows_clock ? 300 : input::kSecondsPerDay;
+}
+
 }  // namespace
 
 GroupBy resolve_group_by(const Request& request, const Inputs& inputs) {
@@ -29,6 +61,7 @@ GroupBy resolve_group_by(const Request& request, const Inputs& inputs) {
   }
 
   if (request.chooses_period && !group_by.every) group_by.every = Period{.seconds = 1};
+  if (request.keep && !group_by.every) group_by.every = period_to_keep_by(request, inputs);
   if (group_by.every) group_by.every->zone = request.values.zone;
 
   if (request.time && !group_by.every && !request.has_time_limits() && !request.is_part)
@@ -78,7 +111,6 @@ MeasureSpec measure_of(const Request& request, const SketchKind* kind, const Siz
 Query query_of(Plan& plan, const Request& request, std::vector<MeasureSpec> measures,
                std::span<const SavedSketch* const> compared) {
   const Inputs& inputs = plan.inputs();
-  const bool saves = request.save || request.keep_sketch;
   Query query{.values = request.values,
               .is_strict = request.read.strict,
               .fold_case = request.read.fold_case || request.read.format == &input::kWords,
@@ -92,10 +124,12 @@ Query query_of(Plan& plan, const Request& request, std::vector<MeasureSpec> meas
               .measures = std::move(measures)};
   if (query.group_by.every && !inputs.data.empty())
     query.time = plan.time_field(
-        request, request.has("every") ? "--every" : "a saved input has periods, so new data");
-  query.answers_every_window = request.latest && request.alert && request.read.live;
-  if (request.latest && !saves)
-    query.kept_periods = request.window ? request.window->count_of(*query.group_by.every) : 1;
+        request, !inputs.saved.empty() && !request.has("every")
+                     ? "a saved input has periods, so new data"
+                 : request.split                                             ? "--split"
+                 : request.keep && !request.every && !request.chooses_period ? "--keep"
+                                                                             : "--every");
+  set_retention(request, query);
 
   const SketchKind* const kind = query.measures.size() == 1 ? query.measures[0].sketch : nullptr;
   const std::vector<const SavedSketch*> own = pointers_to(inputs.saved);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <chrono>
 
 #include "engine/remembered_question.hpp"
 #include "input/formats/format.hpp"
@@ -100,21 +99,18 @@ std::vector<std::string> Plan::share_fields() {
 
 /// One question must not change another. Words and baskets are cut once for all of them.
 void Plan::meet_needs() {
-  input::ReadOptions& read = read_options;
-  const auto meet = [this](bool Question::Needs::* need, bool& option, bool must_agree,
-                           std::string_view what) {
-    const auto count = std::ranges::count_if(
+  const auto count = [this](bool Question::Needs::* need) {
+    return std::ranges::count_if(
         asked_, [need](const Asked& asked) { return asked.question->needs().*need; });
-    option |= count == std::ssize(asked_);
-    if (count != 0 && !option && must_agree)
-      throw InvalidArgument(
-          fmt::format("of words and baskets, all questions of a report need {}, or none", what));
   };
-  const bool compares_items = read.pairs || read.with;
-  meet(&Question::Needs::fold_case, read.fold_case, compares_items, "-i");
-  meet(&Question::Needs::raw, read.raw,
-       compares_items || read.format == &input::kWords || read.format == &input::kBaskets,
-       "another system's --sketch");
+  input::ReadOptions& read = read_options;
+  read.fold_case |= count(&Question::Needs::fold_case) == std::ssize(asked_);
+  read.raw |= count(&Question::Needs::raw) == std::ssize(asked_);
+  if (!read.raw && count(&Question::Needs::raw) != 0 &&
+      (read.format == &input::kWords || read.format == &input::kBaskets)) {
+    throw InvalidArgument(
+        "of words and baskets, all questions of a report need another system's --sketch, or none");
+  }
 }
 
 bool Plan::may_match(Filter::Columns ranges) {
@@ -130,10 +126,10 @@ bool Plan::may_match(Filter::Columns ranges) {
 void Plan::start() {
   if (scanner_) return;
   meet_needs();
-  std::vector<std::string> fields = share_fields();
+  fields_ = share_fields();
   if (std::ranges::all_of(asked_, [](const Asked& asked) { return asked.filter.has_value(); }))
     read_options.may_match = [this](Filter::Columns ranges) { return may_match(ranges); };
-  scanner_.emplace(inputs().data, read_options, std::move(fields), context.control);
+  scanner_.emplace(inputs().data, read_options, fields_, context.control);
   for (Asked& asked : asked_) {
     if (asked.filter) {
       scanner_->preview({asked.columns, [&](std::size_t /*worker*/, input::Batch& rows) {
@@ -143,56 +139,6 @@ void Plan::start() {
     }
     asked.question->start();
   }
-}
-
-input::Scanner::Observer Plan::live_updates(const Combine& combine) {
-  using Clock = std::chrono::steady_clock;
-  return [this, &combine, shown = std::uint64_t{0},
-          due = Clock::time_point()](std::span<const input::Stats> so_far) mutable {
-    const Clock::time_point start = Clock::now();
-    if (so_far[0].records == shown || start < due) return;
-    std::vector<Report> reports;
-    for (std::size_t n = 0; n < asked_.size(); ++n) {
-      try {
-        reports.push_back(asked_[n].question->snapshot());
-      } catch (const NegativeCountError&) {
-        return;  // The inserts may yet come.
-      }
-      reports[n].input.add(so_far[n]);
-      reports[n].input.has_filter = asked_[n].filter.has_value();
-    }
-    Report report = combine ? combine(std::move(reports)) : std::move(reports[0]);
-    report.summary.set("partial", true);
-    context.control.on_update(report);
-    shown = so_far[0].records;
-    // Reading stands still meanwhile, so a slow answer is given less often.
-    due = start +
-          std::max<Clock::duration>(std::chrono::milliseconds(200), 5 * (Clock::now() - start));
-  };
-}
-
-std::vector<Report> Plan::run(const Combine& combine) {
-  start();
-  std::vector<input::Scanner::Consumer> consumers;
-  consumers.reserve(asked_.size());
-  for (Asked& asked : asked_) {
-    consumers.push_back(asked.consumer(
-        [&asked](std::size_t worker, input::Batch& rows) { asked.question->add(worker, rows); }));
-  }
-  const bool is_live = read_options.live && context.control.on_update;
-  const std::vector<input::Stats> stats =
-      scanner_->run(consumers, is_live ? live_updates(combine) : nullptr);
-  records_ = stats[0].records;
-  context.was_interrupted |= stats[0].partial && !read_options.live && !inputs().data.empty();
-
-  std::vector<Report> reports;
-  for (std::size_t n = 0; n < asked_.size(); ++n) {
-    Report& report = reports.emplace_back(asked_[n].question->finish());
-    report.input.add(stats[n]);
-    if (asked_[n].filter)
-      report.input.add({.has_filter = true, .notes = asked_[n].filter->notes()});
-  }
-  return reports;
 }
 
 Plan::Asked& Plan::find(const Question& question) {

@@ -35,6 +35,8 @@ class Question {
   virtual void add(std::size_t worker, input::Batch& rows) = 0;
   /// For --live: the answer so far. No add() runs meanwhile.
   virtual Report snapshot() { return {}; }
+  /// Whether the clock has changed that answer since.
+  [[nodiscard]] virtual bool has_aged() const { return false; }
   /// The plan adds what was read.
   virtual Report finish() { return {}; }
 };
@@ -95,19 +97,21 @@ class Plan {
     input::Scanner::Consumer consumer(Consume consume);
   };
 
+  class Reading;
+
   Question& add(std::unique_ptr<Question> question, const Request& request);
   Asked& find(const Question& question);
   std::vector<std::string> share_fields();
   void meet_needs();
   /// Whether any question may want a record of a piece of the input.
   bool may_match(Filter::Columns ranges);
-  input::Scanner::Observer live_updates(const Combine& combine);
 
   Plan* pass_ = this;
   input::ReadOptions own_options_;
   std::optional<Inputs> inputs_;
   std::optional<input::Outline> outline_;
   std::deque<Asked> asked_;
+  std::vector<std::string> fields_;
   std::mutex matching_;
   std::optional<input::Scanner> scanner_;
   std::uint64_t records_ = 0;

@@ -5,6 +5,7 @@
 #include <thread>
 
 #include "codec/envelope.hpp"
+#include "engine/history.hpp"
 #include "engine/kinds/foreign_hll.hpp"
 
 namespace weir::engine {
@@ -25,32 +26,43 @@ bool holds_something_else(Context& context, const std::string& path) try {
 
 }  // namespace
 
-base::Descriptor prepare_to_save(Context& context) {
-  if (!context.request.save) return base::Descriptor(-1);
-  const std::string& path = *context.request.save;
-  base::require_writable(path);
-  for (const auto& list : {context.request.keys_from, context.request.questions_from}) {
-    if (list) refuse_to_overwrite(context.request, *list);
-  }
-  context.control.is_to_save = true;
-  return base::lock_for_saving(path, [&] {
-    if (context.control.stop)
+std::function<void()> waiting_for(const std::string& path, Control& control) {
+  return [path, &control] {
+    if (control.stop)
       throw Error(
           fmt::format("interrupted while another run had {}: nothing was read or saved", path));
-    if (!std::exchange(context.has_waited, true) && context.control.on_notice) {
-      context.control.on_notice(fmt::format("waiting for another run that is to save {}", path));
-    }
+    if (!std::exchange(control.has_waited, true) && control.on_notice)
+      control.on_notice(fmt::format("waiting for another run that is to save {}", path));
     std::this_thread::sleep_for(std::chrono::milliseconds(20));
-  });
+  };
 }
 
-void refuse_to_overwrite(const Request& request, const std::string& data) {
+base::Descriptor prepare_to_save(Context& context) {
+  const Request& request = context.request;
+  for (const auto& list : {request.keys_from, request.questions_from}) {
+    if (list) refuse_to_overwrite(request, *list);
+  }
+  if (!request.save) return base::Descriptor(-1);
+  std::error_code ignored;
+  if (request.output_file &&
+      std::filesystem::weakly_canonical(std::filesystem::absolute(*request.output_file), ignored) ==
+          std::filesystem::weakly_canonical(std::filesystem::absolute(*request.save), ignored))
+    throw InvalidArgument("--output-file would overwrite the saved file; choose another name");
+  base::require_writable(*request.save);
+  context.control.is_to_save = true;
+  return base::lock_for_saving(*request.save, waiting_for(*request.save, context.control));
+}
+
+void refuse_to_overwrite(const Request& request, const std::string& input, bool is_data) {
   namespace fs = std::filesystem;
   std::error_code ignored;
-  if (request.save && fs::equivalent(*request.save, data == "-" ? "/dev/stdin" : data, ignored) &&
-      fs::is_regular_file(*request.save, ignored)) {
-    throw InvalidArgument(
-        fmt::format("--save would overwrite the input {}; choose another name", *request.save));
+  for (const auto& [flag, path] : {std::pair("output-file", request.output_file),
+                                   {"save", is_data ? request.save : std::nullopt}}) {
+    if (path && fs::equivalent(*path, input == "-" ? "/dev/stdin" : input, ignored) &&
+        fs::is_regular_file(*path, ignored)) {
+      throw InvalidArgument(
+          fmt::format("--{} would overwrite the input {}; choose another name", flag, *path));
+    }
   }
 }
 
@@ -64,7 +76,7 @@ void refuse_to_lose(const Request& request, const std::string& saved, std::strin
 
 void refuse_stale_copy(const Context& context, const input::InputSpec& saved) {
   std::error_code ignored;
-  if (!context.has_waited ||
+  if (!context.control.has_waited ||
       (!saved.content && saved.name != "-" &&
        std::filesystem::is_regular_file(saved.name, ignored) && !saved.name.starts_with("/dev/")))
     return;
@@ -77,11 +89,23 @@ void refuse_stale_copy(const Context& context, const input::InputSpec& saved) {
 
 codec::Bytes save_if_asked(Context& context, const Request& request,
                            const std::function<SavedSketch(const codec::Entries&)>& to_saved) {
-  if (!request.save && !request.keep_sketch) return {};
+  if ((!request.save && !request.keep_sketch) || context.moment == Context::Moment::kReading)
+    return {};
+  const History& history = context.history;
+  if (!request.is_part && (history.is_blank || (request.history && history.is_cut))) {
+    context.control.is_to_save = false;
+    if (history.is_cut)
+      context.notes.push_back(*request.history +
+                              " is as it was last saved; the next run reads on from there");
+    return {};
+  }
+  const codec::Bytes inputs = history.is_kept ? history.known.to_bytes() : codec::Bytes();
   const bool is_partial = context.was_interrupted ||
                           (!context.partial_inputs.empty() && !context.request.accept_partial);
-  SavedSketch saved =
-      to_saved(request.is_part ? codec::Entries() : codec::Entries{is_partial, context.question});
+  SavedSketch saved = to_saved(
+      request.is_part
+          ? codec::Entries()
+          : codec::Entries{.partial = is_partial, .question = context.question, .inputs = inputs});
   const auto write = [&](const base::Sink& sink) { saved.write(sink); };
   try {
     const bool saves = request.save && !request.is_part;
@@ -102,7 +126,8 @@ codec::Bytes save_if_asked(Context& context, const Request& request,
   } catch (const base::FileError& failure) {
     context.save_failure = failure;
   }
-  if (!request.is_part) context.control.is_to_save = false;
+  if (!request.is_part && context.moment == Context::Moment::kEnd)
+    context.control.is_to_save = false;
   if (!request.keep_sketch) return {};
   if (!saved.groups) return std::move(saved.bytes);
   if (saved.groups->file_size() > context.budget.limit()) context.budget.refuse("the saved groups");

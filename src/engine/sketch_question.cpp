@@ -11,6 +11,18 @@ namespace weir::engine {
 
 AnsweredQuestion::Periods AnsweredQuestion::periods_of(std::size_t count) {
   Periods periods{.window = request_.window ? request_.window->count_of(*group_by_.every) : 1};
+  const Query& query = aggregation.query();
+  GroupTable::View& view = aggregation.table().view = {.joins_periods = query.joins_periods};
+  if (group_by_.parts == 0 && (query.joins_periods || query.follows_clock))
+    view.certain = aggregation.present();
+  if (query.follows_clock) {
+    periods.last = view.newest = view.certain.value_or(aggregation.present());
+    periods.first = std::min(
+        query.answers_every_window ? answered_.value_or(periods.last) : periods.last, periods.last);
+    view.oldest = periods.first - longest_window(periods) + 1;
+    answered_ = periods.last;
+    return periods;
+  }
   if (request_.latest) count = 1;
   if (!group_by_.every || (count == 0 && !request_.window && !needs_last())) return periods;
   std::set<std::int64_t> newest;
@@ -24,7 +36,7 @@ AnsweredQuestion::Periods AnsweredQuestion::periods_of(std::size_t count) {
   if (newest.empty()) return periods;
   periods.last = *newest.rbegin();
   if (count != 0) periods.first = *newest.begin();
-  if (aggregation.query().answers_every_window) {
+  if (query.answers_every_window) {
     periods.first = answered_.value_or(oldest);
     answered_ = periods.last;
   }
@@ -38,18 +50,29 @@ AnsweredQuestion::Periods AnsweredQuestion::periods_of(std::size_t count) {
   return periods;
 }
 
+codec::Bytes AnsweredQuestion::save() {
+  return save_if_asked(plan_.context, request_, [this](const codec::Entries& entries) {
+    return aggregation.to_saved(entries);
+  });
+}
+
 Report AnsweredQuestion::snapshot() {
   aggregation.flush(false);
+  codec::Bytes kept = save();
   const auto& screen_rows = plan_.context.control.screen_rows;
-  return answer(periods_of(screen_rows && !request_.is_part ? screen_rows() : 0));
+  Report report = answer(periods_of(screen_rows && !request_.is_part ? screen_rows() : 0));
+  report.sketch = std::move(kept);
+  return report;
+}
+
+bool AnsweredQuestion::has_aged() const {
+  return aggregation.query().follows_clock && answered_ && answered_ != aggregation.present();
 }
 
 Report AnsweredQuestion::finish() {
   aggregation.flush(true);
   // Saving comes first, so that the reading is not lost if the question has no answer.
-  codec::Bytes kept = save_if_asked(plan_.context, request_, [this](const codec::Entries& entries) {
-    return aggregation.to_saved(entries);
-  });
+  codec::Bytes kept = save();
   aggregation.close_gaps();
   is_final_ = true;
   Report report = answer(periods_of(0));

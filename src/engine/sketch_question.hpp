@@ -15,9 +15,10 @@ class AnsweredQuestion : public QueryQuestion {
       : QueryQuestion(plan, request, std::move(query)),
         plan_(plan),
         request_(request),
-        group_by_(aggregation.query().group_by) {}
+        group_by_(aggregation.query().joins_periods ? joined_ : aggregation.query().group_by) {}
 
   Report snapshot() final;
+  [[nodiscard]] bool has_aged() const final;
   Report finish() override;
 
  protected:
@@ -43,11 +44,15 @@ class AnsweredQuestion : public QueryQuestion {
 
   Plan& plan_;
   const Request& request_;
+  const GroupBy joined_{aggregation.query().group_by.parts};
+  /// That of the answer.
   const GroupBy& group_by_;
 
  private:
   /// Only the newest `count` are listed, or all for 0.
   Periods periods_of(std::size_t count);
+
+  codec::Bytes save();
 
   bool is_final_ = false;
   /// The newest period of the answer before.

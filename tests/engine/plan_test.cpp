@@ -5,6 +5,7 @@
 #include <random>
 
 #include "commands/commands.hpp"
+#include "engine/history.hpp"
 #include "engine/kinds/kind.hpp"
 #include "engine/report/escaping.hpp"
 #include "engine/request/flag_parsers.hpp"
@@ -60,7 +61,8 @@ TEST(Plan, ManyQuestionsInOnePassGetWhatEachGetsAlone) {
   requests[0].set("threads", "2");
 
   Control control;
-  Context context{requests[0], control, MemoryBudget(requests[0].memory)};
+  History history(requests[0], control);
+  Context context{requests[0], control, history, MemoryBudget(requests[0].memory)};
   Plan plan(context);
   for (const Request& request : requests) find_command(request.command).ask(plan, request);
   const std::vector<Report> together = plan.run();

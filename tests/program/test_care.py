@@ -58,8 +58,8 @@ def test_one_question_does_not_change_another(weir):
     assert [report["rows"][0]["estimate"] for report in alone] == [1, 3, 3, 3]
     together = weir.json("report", "t.csv", *(f"--ask={each}" for each in questions))
     assert together["reports"] == alone
-    asked = ("--pairs", "--ask", "top -i", "--ask", "top")
-    weir.refuses("report", *asked, stdin="a,A,b\n", saying="-i", status=2)
+    asked = ("--format", "baskets", "--ask", "distinct --sketch redis", "--ask", "top")
+    weir.refuses("report", *asked, stdin="a, a,b\n", saying="--sketch", status=2)
 
 
 def test_remembered_conditions_keep_their_brackets(weir):

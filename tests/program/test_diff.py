@@ -1,7 +1,9 @@
 """diff, against exact counts."""
 
 import random
+import time
 from collections import Counter
+from fractions import Fraction
 
 import pytest
 from helpers.streams import contains, lines, zipf
@@ -51,3 +53,34 @@ def test_saved_sketches_weights_and_refunds(weir):
     assert weir.rows("diff", "a.weir", "a.weir") == []
     weir.run("top", after, "-f", "k", "-i", "--save", "folded.weir")
     weir.refuses("diff", "a.weir", "folded.weir", saying="case")
+
+
+@pytest.mark.parametrize("capacity", [64, 4096])
+@pytest.mark.parametrize("scales", [False, True])
+def test_split_and_scale_have_certain_bounds(weir, capacity, scales):
+    before, after = zipf(9000, 500, seed=1), zipf(2000, 500, seed=2) + ["new"] * 300
+    rows = [f"2026-03-01T09:59:59.5Z,{key}" for key in before]
+    rows += [f"2026-03-01T10:00:00Z,{key}" for key in after]
+    weir.write("t.csv", "time,key\n" + lines([*rows, "soon,x"]))
+    flags = ("-f", "key", "--capacity", capacity, *["--scale"] * scales)
+    answer = weir.json("diff", "t.csv", "--split", "2026-03-01 10:00", *flags)
+    a, b, scale = Counter(before), Counter(after), Fraction(2300, 9000) if scales else 1
+    change = {key: b[key] - a[key] * scale for key in a | b}
+    assert len(answer["rows"]) == 10
+    assert all(row["lower"] <= change[row["key"]] <= row["upper"] for row in answer["rows"])
+    assert answer["rows"][0]["key"] == max(change, key=lambda key: abs(change[key]))
+    left_out = change.keys() - {row["key"] for row in answer["rows"]}
+    assert max(abs(change[key]) for key in left_out) <= answer["summary"]["floor"]
+    assert answer["input"] == {"records": 11_301, "missing": 0, "malformed": 1}
+
+
+def test_split_takes_saved_periods_and_a_length_of_time(weir):
+    now = int(time.time())
+    weir.write("t.csv", "time,key\n" + lines([f"{now - 7200},a"] * 3 + [f"{now},a", f"{now},b"]))
+    weir.run("top", "t.csv", "-f", "key", "--every", "1m", "--history", "h.weir")
+    for source in (["t.csv", "-f", "key"], ["h.weir"]):
+        assert weir.exact("diff", *source, "--split", "10m") == {"a": -2, "b": 1}
+    assert weir.exact("diff", "t.csv", "-f", "key", "--split", "10m", "--since", "1h") == {
+        "a": 1,
+        "b": 1,
+    }

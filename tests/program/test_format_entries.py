@@ -3,6 +3,7 @@
 import pytest
 from helpers.paths import ROOT
 from support import saved_file as page
+from xxhash import xxh3_64_intdigest
 
 GOLDEN = ROOT / "tests/golden"
 SALES = "product,amount\ntea,10.50\npot,8\ntea,-3\ncup,-1\n"
@@ -28,6 +29,31 @@ def test_the_golden_question_and_refunds(weir):
     weir.run("top", sales, *flags, "--save", "again.weir")
     assert weir.read("again.weir") == path.read_bytes()
     assert weir.keys(path, sales) == {"tea": 15, "pot": 16, "cup": -2}
+
+
+def test_the_golden_history(weir):
+    log = b"key\n" + b"".join(b"%d\n" % (n % 3) for n in range(3000)) + b"1"
+    packed = bytes.fromhex("1f8b0800000000000203cb4eade44ae20200fc2c9d2e06000000")
+    golden = (GOLDEN / "history.weir").read_bytes()
+    known = page.read(golden).entries[page.INPUTS]
+    unpacked, whole, growing = known
+    assert whole == {"start": (26, xxh3_64_intdigest(packed * 2)), "age": 0, "ends": [], "form": 0}
+    assert unpacked["ends"] == [(6, xxh3_64_intdigest(b"key\nb\n"))]
+    assert growing == {
+        "start": (1027, xxh3_64_intdigest(log[:1027])),
+        "age": 0,
+        "ends": [(6005, xxh3_64_intdigest(log[-4096:]))],
+        "form": 3,
+        "next": (6004, 3002, b""),
+    }
+    names = weir.write("a.csv", log), weir.write("b.csv.gz", packed)
+    weir.run("top", *names, "-f", "key", "--history", "h.weir")
+    assert weir.read("h.weir") == golden
+    weir.write("a.csv", log + b"0\n")
+    assert weir.keys(*names, "--history", "h.weir") == dict.fromkeys("012", 1000) | {
+        "10": 1,
+        "b": 1,
+    }
 
 
 def test_the_golden_partial_file(weir):

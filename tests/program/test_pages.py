@@ -7,7 +7,17 @@ import pytest
 from helpers.pages import check_page
 from helpers.paths import PROGRAM, ROOT
 
-DOCS = ["cli", "stats", "input", "cookbook", "filters", "reports", "guarantees", "graphs"]
+DOCS = [
+    "cli",
+    "current",
+    "stats",
+    "input",
+    "cookbook",
+    "filters",
+    "reports",
+    "guarantees",
+    "graphs",
+]
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in DOCS)])

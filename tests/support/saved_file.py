@@ -11,7 +11,7 @@ import xxhash
 WORD = 2**64
 HYPERLOGLOG, ULTRALOGLOG, COUNT_MIN, HEAVY_HITTERS, RANGE_SKETCH, GROUPED = range(1, 7)
 DISTINCT_SAMPLE, REPORT, TABLE = 7, 8, 9
-PARTIAL, QUESTION, TAKEN, ZONE = 1, 2, 3, 5
+PARTIAL, QUESTION, TAKEN, INPUTS, ZONE = 1, 2, 3, 4, 5
 DECIMALS, INTEGERS, UNSIGNED, ADDRESSES, TIMES = range(5)
 
 
@@ -310,6 +310,15 @@ class Saved:
     entries: dict
 
 
+def read_known_input(source):
+    known = {"start": (source.varint(), source.fixed(8)), "age": source.varint()}
+    known["ends"] = [(source.varint(), source.fixed(8)) for _ in range(source.varint())]
+    known["form"] = source.varint()
+    if known["form"] & 1:
+        known["next"] = source.varint(), source.varint(), source.sized()
+    return known
+
+
 def read_entries(source):
     entries = {}
     while tag := source.varint():
@@ -321,6 +330,10 @@ def read_entries(source):
         while question.at < len(question.data):
             words.append(question.sized().decode())
         entries[QUESTION] = words
+    if INPUTS in entries:
+        inputs = Reader(entries[INPUTS])
+        entries[INPUTS] = [read_known_input(inputs) for _ in range(inputs.varint())]
+        assert inputs.at == len(inputs.data)
     if TAKEN in entries:
         entries[TAKEN] = read(entries[TAKEN])
     return entries

@@ -132,6 +132,14 @@ void GroupTable::regroup(const Period& every, std::int64_t oldest) {
   const Period old = *std::exchange(group_by_.every, every);
   choice_.every = every;
   choice_.oldest = oldest;
+  // Runs are not rewritten, and what they have forgotten must stay so once the periods are longer.
+  for (std::vector<Run>* runs : {&saved_, &spilled_}) {
+    for (Run& run : *runs) {
+      if (oldest > every.index(input::kFirstSecond))
+        run.limits.since =
+            std::max(run.limits.since, every.start(oldest) * input::kMicrosPerSecond);
+    }
+  }
   std::deque<Partition> before;
   while (before.size() < kPartitions) before.emplace_back(layout_, &pages_);
   before.swap(partitions_);

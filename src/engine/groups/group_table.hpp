@@ -46,12 +46,27 @@ class GroupTable {
   /// Calls use(period) for each row, in no order.
   void for_each_period(const std::function<void(std::int64_t)>& use) const;
 
+  /// How for_each() shows the rows.
+  struct View {
+    bool operator==(const View&) const = default;
+
+    /// Only those of these periods.
+    std::int64_t oldest = std::numeric_limits<std::int64_t>::min();
+    std::int64_t newest = std::numeric_limits<std::int64_t>::max();
+    /// All periods of a group as one.
+    bool joins_periods = false;
+    /// For a table of periods alone: this one has a row, even if it has no records.
+    std::optional<std::int64_t> certain;
+  };
+  View view;
+
   /// Gets the number of a thread, and rows that last for the call.
   using Visit = std::function<void(std::size_t worker, GroupRows rows)>;
   /// Each call has one row, or with `whole_groups` all of one group. With `in_order` they come by
   /// group and period, on this thread; otherwise on all threads.
   void for_each(bool whole_groups, bool in_order, const Visit& visit);
   /// All rows, as one saved sketch each or as the states of all measures. `look` sees each group.
+  /// It resets the view.
   [[nodiscard]] codec::GroupRun to_run(bool as_sketches,
                                        const std::function<void(std::string_view)>& look);
 
@@ -75,7 +90,7 @@ class GroupTable {
   [[nodiscard]] Shares sort() const;
   void write(const Row& row, codec::Writer& state, codec::RunWriter& run) const;
   void read(const Cursor& cursor, Row& row, Store& store) const;
-  void merge(std::span<Cursor> cursors, bool whole_groups,
+  void merge(std::span<Cursor> cursors, bool whole_groups, bool joins_periods,
              const std::function<void(GroupRows)>& use) const;
   /// Names that divide the rows into about equal stretches, for the threads.
   [[nodiscard]] std::vector<std::string> splitters(const Shares& shares) const;

@@ -93,12 +93,12 @@ void GroupTable::spill() {
     codec::Writer state;
     std::vector<Cursor> cursors =
         cursors_of({.every = choice_.every, .oldest = choice_.oldest}, runs);
-    merge(cursors, false, [&](GroupRows rows) { write(*rows[0], state, run); });
+    merge(cursors, false, false, [&](GroupRows rows) { write(*rows[0], state, run); });
     return run.finish();
   });
 }
 
-void GroupTable::merge(std::span<Cursor> cursors, bool whole_groups,
+void GroupTable::merge(std::span<Cursor> cursors, bool whole_groups, bool joins_periods,
                        const std::function<void(GroupRows)>& use) const {
   // A row in memory that has no twin is shown as it is; all others are made here.
   RowSet made;
@@ -117,9 +117,11 @@ void GroupTable::merge(std::span<Cursor> cursors, bool whole_groups,
   };
   merge_cursors(cursors, [&](const Cursor& next) {
     const bool is_same_group = !rows.empty() && rows[0]->group() == next.group;
-    if (!is_same_group || rows.back()->period != next.period) {
+    const std::int64_t period = joins_periods ? 0 : next.period;
+    if (!is_same_group || rows.back()->period != period) {
       if (!is_same_group || !whole_groups) show();
-      own = next.row != nullptr ? nullptr : layout_.make_row(next.group, next.period, made.rows);
+      own = next.row != nullptr && !joins_periods ? nullptr
+                                                  : layout_.make_row(next.group, period, made.rows);
       rows.push_back(own != nullptr ? own : next.row);
       if (own == nullptr) return;
     } else if (own == nullptr) {
@@ -164,7 +166,7 @@ void GroupTable::for_each(bool whole_groups, bool in_order, const Visit& visit) 
       on_progress(shown * (in_order ? 1 : threads()));
   };
   const bool is_all_in_memory = saved_.empty() && spilled_.empty();
-  if (is_all_in_memory && !in_order && !whole_groups && !choice_.test) {
+  if (is_all_in_memory && !in_order && !whole_groups && !choice_.test && view == View()) {
     return base::parallel_for(kPartitions, 1, group_by_.any() ? threads() : 1,
                               [&](unsigned worker, std::size_t n, std::size_t) {
                                 layout_.for_each_row(partitions_[n].held.rows, [&](const Row* row) {
@@ -172,16 +174,21 @@ void GroupTable::for_each(bool whole_groups, bool in_order, const Visit& visit) 
                                 });
                               });
   }
-  const Shares shares = sort();
+  Shares shares = sort();
+  RowSet blank;
+  if (view.certain) shares.push_back({{0, layout_.make_row("", *view.certain, blank.rows)}});
   const std::vector<std::string> names =
       in_order || threads() == 1 ? std::vector<std::string>() : splitters(shares);
   base::parallel_for(names.size() + 1, 1, threads(),
                      [&](unsigned worker, std::size_t n, std::size_t) {
                        RowChoice stretch = choice_;
+                       stretch.oldest = std::max(stretch.oldest, view.oldest);
+                       stretch.newest = view.newest;
                        if (n != 0) stretch.from = names[n - 1];
                        if (n != names.size()) stretch.to = names[n];
                        std::vector<Cursor> cursors = cursors_of(stretch, saved_, spilled_, shares);
-                       merge(cursors, whole_groups, [&](GroupRows rows) { show(worker, rows); });
+                       merge(cursors, whole_groups, view.joins_periods,
+                             [&](GroupRows rows) { show(worker, rows); });
                      });
 }
 
@@ -201,6 +208,7 @@ void GroupTable::for_each_period(const std::function<void(std::int64_t)>& use) c
 
 codec::GroupRun GroupTable::to_run(bool as_sketches,
                                    const std::function<void(std::string_view)>& look) {
+  view = {};
   codec::RunWriter run(budget_.limit() / 32);
   codec::Writer state;
   for_each(false, true, [&](std::size_t /*worker*/, GroupRows rows) {

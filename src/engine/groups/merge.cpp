@@ -108,7 +108,8 @@ bool Cursor::next() {
       period = row->period;
     }
     if (choice_.to && group >= *choice_.to) return false;
-  } while (period < choice_.oldest || (choice_.test && !choice_.test(group)));
+  } while (period < choice_.oldest || period > choice_.newest ||
+           (choice_.test && !choice_.test(group)));
   return true;
 }
 

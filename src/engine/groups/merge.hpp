@@ -35,9 +35,10 @@ struct RowChoice {
   std::optional<std::string> to;
   /// If set, groups must pass it too. Each cursor has a copy of its own.
   std::function<bool(std::string_view group)> test;
-  /// The length that periods are to have, and the first one.
+  /// The length that periods are to have, and the first and the last one.
   std::optional<Period> every;
   std::int64_t oldest = std::numeric_limits<std::int64_t>::min();
+  std::int64_t newest = std::numeric_limits<std::int64_t>::max();
 };
 
 class Cursor {

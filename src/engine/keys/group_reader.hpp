@@ -10,8 +10,9 @@ namespace weir::engine {
 /// One for each thread.
 class GroupReader {
  public:
-  GroupReader(Slots groups, Slots time, const input::ColumnParser& times)
-      : groups_(groups), time_(time), times_(times) {}
+  GroupReader(Slots groups, Slots time, const input::ColumnParser& times,
+              std::optional<std::int64_t> split)
+      : groups_(groups), time_(time), times_(times), split_(split) {}
 
   /// Notes the rows that have no time. Valid until the next call.
   GroupKeys read(input::Batch& rows, const std::optional<Period>& every,
@@ -33,6 +34,11 @@ class GroupReader {
   std::span<std::int64_t> read_periods(input::Batch& rows, const Period& every,
                                        input::RowProblems& problems) {
     times_.times(time_column(time_.of(rows), joined_time_), periods_.data(), problems);
+    if (split_) {
+      for (std::int64_t& time : std::span(periods_).first(rows.size()))
+        time = time >= *split_ ? 1 : 0;
+      return {periods_.data(), rows.size()};
+    }
     // Neighbouring records nearly always have the same period.
     std::int64_t period = 0;
     std::int64_t start = 0;
@@ -51,6 +57,8 @@ class GroupReader {
   Slots groups_;
   Slots time_;
   const input::ColumnParser& times_;
+  /// As in Query.
+  std::optional<std::int64_t> split_;
   input::Column joined_time_;
   std::array<std::int64_t, input::Batch::kMaxSize> periods_{};
 };

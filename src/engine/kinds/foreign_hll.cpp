@@ -68,6 +68,8 @@ void require_plain_keys(const Request& request) {
         "another system's sketch takes one field as its key: join the fields first, in the way "
         "that system was given them");
   }
+  if (request.history)
+    throw InvalidArgument("another system's sketch has no room for the inputs of --history");
   if (request.remember)
     throw InvalidArgument("another system's sketch has no room for the question: drop --remember");
   if (request.type == KeyType::kNumber) {

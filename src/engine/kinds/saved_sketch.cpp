@@ -41,7 +41,8 @@ SavedSketch SavedSketch::of(std::string name, codec::Bytes bytes) {
       .seed = envelope.seed,
       .recipe = envelope.recipe,
       .is_partial = envelope.entries.partial,
-      .question = {envelope.entries.question.begin(), envelope.entries.question.end()}};
+      .question = {envelope.entries.question.begin(), envelope.entries.question.end()},
+      .inputs = {envelope.entries.inputs.begin(), envelope.entries.inputs.end()}};
   saved.bytes = std::move(bytes);
   return saved;
 }
@@ -52,7 +53,8 @@ SavedSketch SavedSketch::of(std::string name, codec::GroupedFile file) {
                     .seed = file.seed,
                     .recipe = file.recipe,
                     .is_partial = file.partial,
-                    .question = file.question};
+                    .question = file.question,
+                    .inputs = file.inputs};
   with_file_name(saved.name, [&] {
     saved.group_by = group_by_of(file);
     if (file.kind == codec::Kind::kTable) return;

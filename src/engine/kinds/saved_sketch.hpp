@@ -36,6 +36,8 @@ struct SavedSketch {
   bool is_partial = false;
   /// Empty unless --remember kept one.
   codec::Bytes question;
+  /// Empty unless it is a history, or was made from one.
+  codec::Bytes inputs;
 };
 
 inline std::vector<const SavedSketch*> pointers_to(std::span<const SavedSketch> saved) {

@@ -176,6 +176,8 @@ std::vector<std::string> footer_of(const Report& report, bool with_input) {
   tell(report.input.malformed, "malformed");
   tell(report.input.bad_cells, "malformed cells");
   tell(report.input.ragged, "ragged");
+  tell(report.input.late, "too old");
+  tell(report.input.future, "from the future");
 
   // The parameters of a sketch are for programs, which get them as JSON.
   constexpr auto kUntold =

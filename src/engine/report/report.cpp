@@ -8,6 +8,7 @@
 
 #include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
+#include "input/text/composite_key.hpp"
 #include "input/values/numbers.hpp"
 
 namespace weir::engine {
@@ -194,6 +195,8 @@ ResultTable Report::input_counts() const {
   counts.set("missing", input.missing);
   counts.set("malformed", input.malformed + input.bad_cells);
   if (input.ragged != 0) counts.set("ragged", input.ragged);
+  if (input.late != 0) counts.set("late", input.late);
+  if (input.future != 0) counts.set("future", input.future);
   if (input.has_filter) counts.set("filtered", input.filtered);
   return counts;
 }
@@ -209,6 +212,10 @@ std::vector<std::string> Report::all_notes() const {
         "{} malformed cell{} left out of the measures that need {}; --strict stops at one",
         input.bad_cells, input.bad_cells == 1 ? " is" : "s are",
         input.bad_cells == 1 ? "it" : "them"));
+  }
+  if (input.future != 0) {
+    all.push_back(fmt::format("left out {} record{} from the future", input.future,
+                              input.future == 1 ? "" : "s"));
   }
   if (input.ragged != 0) {
     all.push_back(

@@ -13,6 +13,8 @@
 
 namespace weir::engine {
 
+struct History;
+
 struct Control : input::Control {
   /// With --live, gets the answer so far when it may have changed, on the thread that called run().
   std::function<void(const Report&)> on_update;
@@ -25,6 +27,8 @@ struct Control : input::Control {
   std::function<std::size_t()> screen_rows;
   /// While it is set, to end the run other than by `stop` would lose what it has read.
   std::atomic<bool> is_to_save = false;
+  /// Another run had the file to be saved when this one began.
+  bool has_waited = false;
 };
 
 struct Context {
@@ -42,7 +46,10 @@ struct Context {
   /// A remembered question adds to it when the inputs are opened.
   Request& request;
   Control& control;
+  History& history;
   MemoryBudget budget;
+  /// Of the report.
+  std::string title;
   /// Whether any input has turned out to be data, rather than a saved sketch.
   bool has_data = false;
   /// A saved input remembers having passed the very conditions of --where.
@@ -54,14 +61,15 @@ struct Context {
   std::size_t open_files = 0;
 
   // What goes into a saved file, and what became of that.
+  /// Of the answer that is being made. A live one is saved only at a checkpoint.
+  enum class Moment : std::uint8_t { kReading, kCheckpoint, kEnd };
+  Moment moment = Moment::kEnd;
   /// The reading was cut short, other than as the end of --live.
   bool was_interrupted = false;
   /// The saved inputs that are marked partial.
   std::vector<std::string> partial_inputs;
   /// The remembered question, as codec::Entries has it.
   codec::Bytes question;
-  /// Another run had the file of --save when this one began.
-  bool has_waited = false;
   std::optional<base::FileError> save_failure;
   /// For the report.
   std::vector<std::string> notes;

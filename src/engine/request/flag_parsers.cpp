@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -84,6 +85,19 @@ std::uint64_t bytes(std::string_view text) {
 Period period(std::string_view text) {
   if (const std::optional<Period> length = Period::parse(text)) return *length;
   throw InvalidArgument("is not a length of time, such as 30s, 5m, 1h, 1d, 1w, 1mo or 1y");
+}
+
+std::chrono::milliseconds duration(std::string_view text) {
+  const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789."));
+  const input::Parsed<double> number = input::NumberReader('.').real(digits);
+  constexpr auto kUnits = std::to_array<std::pair<std::string_view, double>>(
+      {{"ms", 1}, {"s", 1e3}, {"m", 60e3}, {"h", 3600e3}, {"d", 86'400e3}});
+  for (const auto& [unit, length] : kUnits) {
+    const double total = number ? number.value * length : 0;
+    if (text.substr(digits.size()) == unit && total >= 1 && total <= 365 * 86'400e3)
+      return std::chrono::milliseconds(std::llround(total));
+  }
+  throw InvalidArgument("is not a length of time from 1ms to 365d, such as 10s");
 }
 
 char delimiter(std::string_view text) {

@@ -2,6 +2,7 @@
 // starts with the flag and its text.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -20,6 +21,8 @@ double fraction(std::string_view text, bool closed = false);
 /// As 512M or 2GiB, in powers of 1,024.
 std::uint64_t bytes(std::string_view text);
 Period period(std::string_view text);
+/// As 500ms, 0.5s, 15s, 5m or 1h.
+std::chrono::milliseconds duration(std::string_view text);
 char delimiter(std::string_view text);
 /// 0 for none.
 char sign_or_none(std::string_view text);

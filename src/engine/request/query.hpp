@@ -118,6 +118,17 @@ struct Query {
   bool chooses_period = false;
   /// All but this many of the newest periods are forgotten; 0 keeps all.
   std::int64_t kept_periods = 0;
+  /// The same as a length of time, for --keep. No period beyond the clock moves that on.
+  std::optional<Period> keep;
+  /// The newest period is that of the clock.
+  bool follows_clock = false;
+  /// Records that are so many seconds beyond the clock are left out, and counted, as are those that
+  /// are too old to be kept. With 0 neither is counted.
+  std::int64_t most_ahead = 0;
+  /// The periods serve only `keep`, and an answer is for all of them together.
+  bool joins_periods = false;
+  /// In microseconds. There are then two periods: 0 before it, and 1 from it on.
+  std::optional<std::int64_t> split;
   /// No window is forgotten before an answer has had it.
   bool answers_every_window = false;
 

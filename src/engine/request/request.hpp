@@ -1,6 +1,7 @@
 // A question with its inputs and flags. An empty optional is a flag that was not given.
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <ctime>
 #include <optional>
@@ -52,6 +53,8 @@ struct Request {
   std::int64_t now = std::time(nullptr);
   /// Throws InvalidArgument.
   [[nodiscard]] TimeLimits time_limits() const;
+  /// In microseconds, for --since and its like. Throws InvalidArgument.
+  [[nodiscard]] std::int64_t time_of(std::string_view flag, std::string_view text) const;
   [[nodiscard]] bool has_time_limits() const { return since || until; }
   [[nodiscard]] bool has_filter() const { return !where.empty() || has_time_limits(); }
 
@@ -68,6 +71,10 @@ struct Request {
   Sizes sizes;
   std::uint64_t memory = std::uint64_t{2} << 30;
   std::optional<std::string> save;
+  std::optional<std::string> history;
+  std::optional<Period> keep;
+  bool follow = false;
+  std::optional<std::chrono::milliseconds> interval;
   bool remember = false;
   bool force = false;
   bool accept_partial = false;
@@ -80,7 +87,11 @@ struct Request {
   bool exact = false;
   bool prefixes = false;
   bool alert = false;
+  std::optional<std::int64_t> min_count;
   std::vector<std::string> distinct;
+  /// For diff.
+  std::optional<std::string> split;
+  bool scale = false;
   /// For stats.
   std::vector<std::string> measures;
   std::vector<std::string> having;
@@ -100,8 +111,9 @@ struct Request {
   std::optional<std::uint64_t> central;
   std::vector<input::InputSpec> subtract;
 
-  /// table, tsv, csv, json or html: for the program alone.
+  // For the program alone.
   std::optional<std::string> output;
+  std::optional<std::string> output_file;
 
   /// Each flag that was set, with its text.
   std::vector<std::pair<std::string, std::string>> given;

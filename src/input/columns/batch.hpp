@@ -67,6 +67,8 @@ class Batch {
     origin_->fail(place(row), why);
     __builtin_unreachable();
   }
+  /// See Origin::remark().
+  void remark(std::size_t row, std::string_view what) { origin_->remark(place(row), what); }
   void count_missing(std::uint64_t records = 1) { origin_->missing(records); }
   void count_filtered(std::uint64_t records) { origin_->filtered(records); }
 

@@ -47,6 +47,7 @@ class ColumnSource {
 };
 
 class ByteSource;
+struct Resumption;
 
 /// Ranges that together cover a file read each of its records once: a line goes with its first
 /// byte, a row group with its middle one, and a file that cannot be divided with byte 0.
@@ -71,6 +72,8 @@ struct InputSpec {
   /// Makes it a folder of these, whose names start with its own.
   std::vector<InputSpec> files;
   std::optional<ByteRange> range;
+  /// For a file of which only what is new is to be read.
+  std::shared_ptr<Resumption> resumption;
 };
 
 }  // namespace weir::input

@@ -114,14 +114,18 @@ Chunk ChunkBuffer::copy(std::string_view text) {
 }
 
 Chunker::Chunker(std::string name, RecordBoundary boundary, std::shared_ptr<ByteStream> stream,
-                 RawBytes* file, std::uint64_t offset, std::uint64_t first_line)
+                 RawBytes* file, const Bookmark& from, Resumption* resumption)
     : name_(std::move(name)),
       boundary_(boundary),
       stream_(std::move(stream)),
       file_(file),
+      resumption_(resumption),
       block_bytes_(block_bytes()),
-      offset_(offset),
-      line_(first_line) {}
+      offset_(from.offset),
+      context_(from.context),
+      is_mid_line_(from.is_mid_line),
+      line_(from.line),
+      joined_(from.offset) {}
 
 std::optional<Chunk> Chunker::next(ChunkBuffer& buffer) {
   std::optional<Block> block = claim(buffer);
@@ -144,6 +148,7 @@ std::optional<Chunk> Chunker::next(ChunkBuffer& buffer) {
       chunk->context = context_;
       boundary_.follow(chunk->text(), context_);
     }
+    if (chunk && block->is_last && resumption_ != nullptr) leave_bookmark();
   } catch (...) {
     failure = std::current_exception();
   }
@@ -181,6 +186,7 @@ std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
     }
     block.is_last = block.bytes.empty();
   }
+  block.is_end = block.is_last && (resumption_ == nullptr || !resumption_->may_grow);
   block.ticket = tickets_++;
   exhausted_ = block.is_last;
   return block;
@@ -190,7 +196,7 @@ void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
   if (file_ != nullptr) file_->read_at(block.offset, block.bytes);
   const std::string_view text = view(block.bytes);
   // Guess that the first line feed ends a record of CSV, which join() can check cheaply.
-  if (boundary_.csv && !block.is_last) block.assumed_end = text.find('\n') + 1;
+  if (boundary_.csv && !block.is_end) block.assumed_end = text.find('\n') + 1;
   if (block.assumed_end != 0) {
     kernels::CsvMarks& marks = buffer.block_marks;
     kernels::mark_csv(text.substr(block.assumed_end), *boundary_.csv, false, marks);
@@ -201,7 +207,7 @@ void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
   }
 
   block.line_stats = kernels::scan_line_ends(text);
-  if (block.is_last || boundary_.csv) return;
+  if (block.is_end || boundary_.csv) return;
   if (block.line_stats.line_ends != 0) {
     const std::size_t known = text.size() - (text.back() == '\r' ? 1 : 0);
     block.cut = (block.line_stats.has_lone_returns ? text.find_last_of("\r\n", known - 1)
@@ -214,7 +220,10 @@ void Chunker::examine(Block& block, ChunkBuffer& buffer) const {
 
 Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   const std::string_view text = view(block.bytes);
-  const bool after_lone_return = carry_.ends_with('\r') && !text.starts_with('\n');
+  joined_ += text.size();
+  if (!text.empty()) is_mid_line_ = text.back() != '\n' && text.back() != '\r';
+  const bool after_lone_return =
+      carry_.ends_with('\r') && !text.starts_with('\n') && (block.is_end || !text.empty());
   if (after_lone_return) {
     ++line_;
     carry_stats_.has_lone_returns = true;
@@ -229,7 +238,7 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   const bool may_end_record =
       boundary_.csv ? (block.line_stats.line_ends != 0 || after_lone_return) && !stays_in_quotes
                     : block.cut.has_value();
-  if (!may_end_record && !block.is_last) {
+  if (!may_end_record && !block.is_end) {
     carry_in_quotes_ = stays_in_quotes;
     carry_ += text;
     carry_stats_ = chunk.line_stats;
@@ -239,15 +248,15 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
 
   const std::size_t front = carry_.size();
   std::span<char> all = buffer.prepend(carry_, block.bytes);
-  if (block.is_last) all = terminated(all);
+  if (block.is_end) all = terminated(all);
   if (boundary_.csv && boundary_.csv_comments &&
       blank_comments(all, *boundary_.csv, buffer.front_marks)) {
     block.cut.reset();  // It was found with the comments' quotes.
   }
   chunk.landmark = all.data() + front;
-  std::size_t cut = block.is_last ? all.size() : front + block.cut.value_or(0);
+  std::size_t cut = block.is_end ? all.size() : front + block.cut.value_or(0);
   carry_in_quotes_ = false;
-  if (boundary_.csv && !block.is_last) {
+  if (boundary_.csv && !block.is_end) {
     const auto complete_in = [&](std::size_t size) {
       kernels::mark_csv(view(all.first(size)), *boundary_.csv, false, buffer.front_marks);
       return buffer.front_marks.complete;
@@ -274,6 +283,13 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
   carry_stats_ = cut >= front ? block.line_stats : chunk.line_stats;
   chunk.bytes = all.first(cut);
   return chunk;
+}
+
+void Chunker::leave_bookmark() {
+  const std::string_view rest =
+      std::string_view(carry_).substr(0, carry_.find_last_not_of('\r') + 1);
+  resumption_->to = {joined_ - carry_.size(), line_ - count_line_ends(rest), context_,
+                     !carry_.empty(), is_mid_line_ && carry_.empty()};
 }
 
 void Chunker::check_length(std::string_view record, std::uint64_t last_line) const {

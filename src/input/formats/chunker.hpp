@@ -15,6 +15,7 @@
 #include <string_view>
 
 #include "input/io/byte_stream.hpp"
+#include "input/io/resumption.hpp"
 #include "input/text/limits.hpp"
 #include "kernels/text.hpp"
 
@@ -79,9 +80,10 @@ struct RecordBoundary {
 
 class Chunker {
  public:
-  /// Reads `file` from `offset` on, in parallel, if it is given; otherwise the rest of `stream`.
+  /// Reads `file` from the bookmark on, in parallel, if it is given; otherwise the rest of
+  /// `stream`. A `resumption` is told where the last record ended.
   Chunker(std::string name, RecordBoundary boundary, std::shared_ptr<ByteStream> stream,
-          RawBytes* file, std::uint64_t offset, std::uint64_t first_line);
+          RawBytes* file, const Bookmark& from, Resumption* resumption = nullptr);
 
   /// Nothing at the end of the input. A chunk may be empty.
   std::optional<Chunk> next(ChunkBuffer& buffer);
@@ -92,6 +94,8 @@ class Chunker {
     std::uint64_t offset = 0;
     std::uint32_t ticket = 0;
     bool is_last = false;
+    /// It is the last, and no more will ever come.
+    bool is_end = false;
     kernels::LineStats line_stats;
     /// The size of its whole records, if it has an end of one.
     std::optional<std::size_t> cut;
@@ -102,12 +106,14 @@ class Chunker {
   std::optional<Block> claim(ChunkBuffer& buffer);
   void examine(Block& block, ChunkBuffer& buffer) const;
   Chunk join(Block& block, ChunkBuffer& buffer);
+  void leave_bookmark();
   void check_length(std::string_view record, std::uint64_t last_line) const;
 
   std::string name_;
   RecordBoundary boundary_;
   std::shared_ptr<ByteStream> stream_;
   RawBytes* file_;
+  Resumption* resumption_;
   std::size_t block_bytes_;
 
   /// Held by the one thread that stays awake for claiming_.
@@ -123,8 +129,11 @@ class Chunker {
   std::string carry_;
   kernels::LineStats carry_stats_;
   bool carry_in_quotes_ = false;
+  bool is_mid_line_;
   bool abandoned_ = false;
   std::uint64_t line_;
+  /// Of the end of the latest block.
+  std::uint64_t joined_;
 };
 
 }  // namespace weir::input

@@ -21,4 +21,23 @@ ByteRange whole_lines(RawBytes& file, ByteRange range, std::uint64_t first) {
   return {next_start(range.begin), next_start(std::max(range.begin, range.end))};
 }
 
+Bookmark skip_to(Bookmark bookmark, ByteStream& stream, std::uint64_t offset, RawBytes* file) {
+  constexpr std::size_t kStep = 256 << 10;
+  if (file != nullptr)
+    file->narrow(offset = std::min(bookmark.offset, *file->size()), *file->size());
+  while (offset < bookmark.offset || bookmark.is_mid_line) {
+    const std::string_view text = stream.peek(kStep);
+    if (text.empty()) break;
+    std::size_t size = std::min<std::uint64_t>(text.size(), bookmark.offset - offset);
+    if (size == 0) {
+      bookmark.is_mid_line = text.find('\n') == text.npos;
+      bookmark.offset += size = bookmark.is_mid_line ? text.size() : text.find('\n') + 1;
+    }
+    stream.skip(size);
+    offset += size;
+  }
+  bookmark.offset = offset;
+  return bookmark;
+}
+
 }  // namespace weir::input

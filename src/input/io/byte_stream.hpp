@@ -64,6 +64,7 @@ class RawBytes final : public ByteStream {
   void set_size(std::uint64_t size) { size_ = size; }
   /// Reads on from the start of a range, as if the file ended with it.
   void narrow(std::uint64_t begin, std::uint64_t end);
+  [[nodiscard]] const Control& control() const { return control_; }
   /// Whether few large reads are much better than many small ones.
   [[nodiscard]] bool is_fetched() const { return source_ != nullptr; }
   /// Fills `out`, on any thread; throws if the file has shrunk.

@@ -36,6 +36,8 @@ struct ReadOptions {
   bool strict = false;
   /// Start on the first line instead of waiting for a sample of the input.
   bool live = false;
+  /// The inputs are pieces of others, too small to show that a field or a format is wrong.
+  bool is_excerpt = false;
   std::size_t threads = 1;
   /// The most that a decompressor may ask for.
   std::uint64_t memory = 0;

@@ -11,12 +11,14 @@
 #include "input/io/byte_stream.hpp"
 #include "input/io/file_signatures.hpp"
 #include "input/io/folder.hpp"
+#include "input/io/resumption.hpp"
 #include "input/io/spool.hpp"
 #include "input/text/errors.hpp"
 
 namespace weir::input {
 
 std::shared_ptr<RawBytes> open_file(const InputSpec& file, const Control& control) {
+  if (file.resumption) return file.resumption->open();
   if (file.bytes) return std::make_shared<RawBytes>(file.name, file.bytes, control);
   // Opening a named pipe must not block, or Ctrl-C could not end the wait for its writer.
   const int descriptor = ::open(file.name.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);

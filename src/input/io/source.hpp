@@ -37,6 +37,8 @@ class Source {
   [[nodiscard]] bool has_delta_log() const { return has_delta_log_; }
   /// Given if only a part of the input is to be read.
   [[nodiscard]] std::optional<ByteRange> range() const { return input_.range; }
+  /// Null unless only what is new in it is to be read.
+  [[nodiscard]] Resumption* resumption() const { return input_.resumption.get(); }
   [[nodiscard]] const Control& control() const { return *control_; }
   /// The first kHeadBytes, or fewer if the input ends or a pipe pauses after a line.
   [[nodiscard]] std::string_view head() const { return head_; }

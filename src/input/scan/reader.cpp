@@ -6,7 +6,9 @@ std::unique_ptr<Reader> open_reader(const Source& source, const ReadOptions& opt
                                     std::span<const std::string> fields) {
   if (source.table()) return open_columns(source.table(), source.name(), options, fields);
   const std::shared_ptr<RawBytes> raw = source.open();
-  const Opening opening{source, options, raw, decompressed(raw, source.name(), options.memory)};
+  Opening opening{source, options, raw, decompressed(raw, source.name(), options.memory)};
+  if (const Resumption* const resumption = source.resumption(); resumption && resumption->watch)
+    opening.stream = resumption->watch(opening.stream);
   try {
     const Format* const format = binary_format(opening);
     if (format == nullptr) return open_text(opening, fields);

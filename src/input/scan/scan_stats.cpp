@@ -17,6 +17,8 @@ void Stats::add(const Stats& other) {
   ragged += other.ragged;
   filtered += other.filtered;
   bad_cells += other.bad_cells;
+  late += other.late;
+  future += other.future;
   has_filter |= other.has_filter;
   partial |= other.partial;
   for (const std::string& note : other.notes) {

@@ -260,6 +260,14 @@ void Scanner::preview(const Consumer& consumer) {
   }
 }
 
+void Scanner::skip(const std::function<bool(std::size_t source)>& is_skipped) {
+  for (std::ptrdiff_t n = std::ssize(state_->sources) - 1; n >= 0; --n) {
+    if (!is_skipped(n)) continue;
+    state_->opened.erase(state_->opened.begin() + n);
+    state_->sources.erase(state_->sources.begin() + n);
+  }
+}
+
 std::vector<Stats> Scanner::run(std::span<const Consumer> consumers, const Observer& while_paused) {
   Scan& scan = *state_;
   std::deque<StatsCollector> collectors;
@@ -296,7 +304,7 @@ std::vector<Stats> Scanner::run(std::span<const Consumer> consumers, const Obser
   if (!scan.sources.empty()) WorkerThreads(scan.control).run(scan.options.threads, work, watch);
 
   std::vector<Stats> all = stats();
-  for (std::size_t n = 0; n < all.size() && !all[n].partial; ++n) {
+  for (std::size_t n = 0; n < all.size() && !all[n].partial && !scan.options.is_excerpt; ++n) {
     collectors[n].throw_if_mostly_malformed();
     all[n].add({.notes = collectors[n].empty_fields(consumers[n].columns)});
   }

@@ -24,6 +24,9 @@ struct Stats {
   std::uint64_t filtered = 0;
   /// Cells that one measure of several could not read.
   std::uint64_t bad_cells = 0;
+  /// Records that are too old for what is kept, and those from far beyond the clock.
+  std::uint64_t late = 0;
+  std::uint64_t future = 0;
   /// Whether there is a filter, even if it has left nothing out.
   bool has_filter = false;
   /// The run was stopped before the end of its input.
@@ -57,6 +60,8 @@ class Scanner {
   /// Shows a consumer the first records of the first input that has any, without counting them.
   /// Before run() only.
   void preview(const Consumer& consumer);
+  /// Leaves out the inputs for which this holds. Before run() only.
+  void skip(const std::function<bool(std::size_t source)>& is_skipped);
   /// Returns what each consumer was given, and found missing or malformed.
   /// `while_paused`, if given, is called a few times a second, on this thread, while no consumer
   /// runs. May be called again if every source can_reread().

@@ -21,11 +21,11 @@ namespace {
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
 
 /// The first whole lines: enough of them to show a header and some data, however long they are.
-std::string_view sample_of(ByteStream& stream, bool live) {
+std::string_view sample_of(ByteStream& stream, bool live, bool may_grow) {
   constexpr std::size_t kEnoughLines = 4;
   for (std::size_t size = 64 << 10;; size *= 4) {
     const std::string_view text = stream.peek(size, live);
-    if (stream.peeked_to_end()) return text;
+    if (stream.peeked_to_end() && !may_grow) return text;
     const std::string_view lines = text.substr(0, text.find_last_of("\r\n") + 1);
     const bool is_enough =
         !lines.empty() && (size >= 1 << 20 || count_line_ends(lines) >= kEnoughLines);
@@ -78,7 +78,9 @@ class TextReader final : public Reader {
     } else if (told.format == &kJsonArray) {
       told.format = &kJsonLines;
     }
-    const std::string_view start = sample_of(*stream, options.live);
+    Resumption* const resumption = opening.source.resumption();
+    const std::string_view start =
+        sample_of(*stream, options.live, resumption != nullptr && resumption->may_grow);
     const std::size_t mark = start.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0;
     const std::string_view sample = start.substr(mark);
     refuse_binary(sample, name, true);
@@ -91,22 +93,27 @@ class TextReader final : public Reader {
     // A sample may end between the two bytes of a header's line end; that leaves a blank row.
     stream->skip(mark + preamble.size());
 
-    std::uint64_t offset = hole + mark + preamble.size();
-    std::uint64_t first_line = 1 + count_line_ends(preamble);
+    Bookmark from{hole + mark + preamble.size(), 1 + count_line_ends(preamble)};
+    if (resumption != nullptr) {
+      if (resumption->from && resumption->from->offset >= from.offset)
+        from =
+            skip_to(*resumption->from, *stream, from.offset, stream == raw_ ? raw_.get() : nullptr);
+      resumption->to = from;
+    }
     if (const std::optional<ByteRange> range = opening.source.range()) {
       if (stream == raw_ && raw_->size() && schema_.boundary.follow == nullptr) {
-        const ByteRange lines = whole_lines(*raw_, *range, offset);
+        const ByteRange lines = whole_lines(*raw_, *range, from.offset);
         schema_.boundary.is_cut_short = lines.end != raw_->size();
-        raw_->narrow(offset = lines.begin, lines.end);
-        if (range->begin != 0) first_line = 1;
+        raw_->narrow(from.offset = lines.begin, lines.end);
+        if (range->begin != 0) from.line = 1;
       } else if (!range->contains(0)) {
         return;
       }
     }
     const bool is_plain_file =
         stream == raw_ && raw_->size() && !stream->peeked_to_end() && !raw_->is_fetched();
-    chunker_.emplace(name, schema_.boundary, stream, is_plain_file ? raw_.get() : nullptr, offset,
-                     first_line);
+    chunker_.emplace(name, schema_.boundary, stream, is_plain_file ? raw_.get() : nullptr, from,
+                     resumption);
   }
 
   std::unique_ptr<Cursor> cursor(RowWriter& out) override {
