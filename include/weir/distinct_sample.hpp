@@ -48,10 +48,10 @@ class DistinctSample {
 
   // Each pair of bounds holds with probability `confidence`, and for certain while is_exact().
   [[nodiscard]] Estimate estimate(double confidence = 0.95) const;
-  /// The different keys with this label.
+  /// The different keys with this label. The lower bound of a label that is among the highest
+  /// allows for its having been chosen for that.
   [[nodiscard]] Estimate estimate_for(const Key& label, double confidence = 0.95) const;
-  /// The k labels with the most different keys, the most first. Their lower bounds allow for
-  /// their having been chosen as the highest.
+  /// The k labels with the most different keys, the most first.
   [[nodiscard]] std::vector<Row> top(std::size_t k, double confidence = 0.95) const;
 
   [[nodiscard]] bool is_exact() const;

@@ -169,7 +169,7 @@ nb::dict to_fields(const std::shared_ptr<engine::Report>& report) {
 }
 
 void bind_answer(nb::module_& module) {
-  nb::class_<Answer>(module, "Answer")
+  nb::class_<Answer>(module, "_Answer")
       .def("__len__", [](const Answer& self) { return self.report->rows.size(); })
       .def("columns", [](const Answer& self) { return to_columns(self.report->rows); })
       .def("frame", &Answer::frame)

@@ -92,7 +92,7 @@ def test_a_report(events):
     result = weir.report(events, ask=["distinct -f user", "top -f page -n 1"], keep_sketch=True)
     assert [part.question for part in result.reports] == ["distinct -f user", "top -f page -n 1"]
     assert weir.report(result.sketch, events).reports[0].estimate == events.user.nunique()
-    assert len(weir.report(events).reports) == 7
+    assert len(weir.report(events).reports) == 8
     page = weir.report(LOG)
     assert "Visitors: 365" in repr(page) and "<svg" in page._repr_html_()
     assert page.to_html().startswith("<!DOCTYPE html>") and page._repr_html_() in page.to_html()

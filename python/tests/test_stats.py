@@ -32,7 +32,7 @@ def test_endpoints_of_a_real_log():
             "ip": [f[0] for f in fields],
             "page": [f[6].partition("?")[0] for f in fields],
             "status": [int(f[8]) for f in fields],
-            "bytes": [int(f[9]) if f[9].isdigit() else None for f in fields],
+            "bytes": [int(f[9]) if f[9].isdigit() else 0 for f in fields],
         }
     )
     truth = duckdb.from_arrow(table).query(

@@ -43,7 +43,7 @@ def _nested(flat: dict[str, Any], roles: dict[str, str]) -> dict[str, Any]:
 class _Forms(dict[str, Any]):
     """The columns, frame, text and html of an answer, each made when it is asked for."""
 
-    def __init__(self, answer: _core.Answer) -> None:
+    def __init__(self, answer: _core._Answer) -> None:
         self.answer = answer
 
     def __missing__(self, form: str) -> Any:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import threading
@@ -75,6 +76,23 @@ def test_charts_show_the_bounds(weir):
         )
         assert (exact.tags.count("rect"), exact.tags.count("path")) == (3, 0)
         assert (rough.tags.count("rect"), rough.tags.count("path")) == (3, 3)
+
+
+def test_a_chart_has_a_scale_and_dates(weir):
+    text = "time\n" + lines(f"2026-03-{day:02}" for day in range(1, 17) for _ in range(2 * day))
+    texts = Page(weir.run("count", "--every", "1d", "--output", "html", stdin=text).out).texts
+    scale = texts.index("40")
+    assert texts[scale : scale + 3] == ["40", "20", "0"]
+    assert [f"2026-03-{day:02}" for day in (1, 5, 9, 13)] == [
+        text for text in texts[: texts.index("All numbers")] if text.startswith("2026")
+    ]
+
+
+def test_each_row_of_a_table_has_its_rank_by_each_column(weir):
+    weir.write("t.csv", "k,n\nb,9\nb,0\nb,1\nc,100\nc,1\na,20\n")
+    page = weir.run("stats", "t.csv", "--by", "k", "-m", "count, sum(n)", "--output", "html").out
+    ranks = re.findall(r'<tr style="--c1:(.);--c2:(.);--c3:(.);"><td>(.)<', page)
+    assert ["".join(row) for row in ranks] == ["102b", "210c", "021a"]
 
 
 def test_the_other_commands_have_pages(weir):

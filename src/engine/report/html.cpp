@@ -5,11 +5,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
 #include "engine/report/html_style.hpp"
 #include "engine/report/readable.hpp"
+#include "input/values/numbers.hpp"
 
 namespace weir::engine {
 namespace {
@@ -27,13 +29,68 @@ std::string bounds_hint(const ResultTable& rows, std::size_t row, std::size_t co
                      safe(flattened(cell.upper, true)));
 }
 
+/// Style rules sort a table, so that a page needs no script. Each row has its rank by each column,
+/// and each heading two switches, of which only one in the table can be open.
+class Sorting {
+ public:
+  static constexpr std::size_t kMostColumns = 24;
+
+  static bool suits(const ReadableTable& table) {
+    return table.table.find(Role::kMeasure) && table.rows.size() > 1 && table.rows.size() <= 5000 &&
+           table.columns.size() <= kMostColumns;
+  }
+
+  static std::string rules() {
+    std::string text;
+    for (std::size_t n = 1; n <= kMostColumns; ++n)
+      text += fmt::format(".weir .sorts:has(th:nth-child({0}) [open]) tr{{--rank:var(--c{0})}}", n);
+    return text;
+  }
+
+  /// Numbers go from the largest down, and texts from the first on.
+  explicit Sorting(const ReadableTable& table) : styles_(table.rows.size()) {
+    for (std::size_t n = 0; n < table.columns.size(); ++n) {
+      std::vector<std::tuple<bool, double, std::string, std::size_t>> order;
+      for (const std::size_t row : table.rows) {
+        const ResultValue& value = table.value(row, table.columns[n]);
+        const std::string text = flattened(value, false);
+        const input::Parsed<double> number = input::NumberReader('.').real(text);
+        order.emplace_back(!number, number ? -number.value : text.empty(), text, row);
+      }
+      std::ranges::sort(order);
+      for (std::size_t rank = 0; rank < order.size(); ++rank)
+        styles_[std::get<3>(order[rank])] += fmt::format("--c{}:{};", n + 1, rank);
+    }
+    for (const std::size_t row : table.rows) {
+      if (table.table.is_rest(row)) styles_[row] = "order:9999";
+    }
+  }
+
+  [[nodiscard]] std::string style_of(std::size_t row) const {
+    return fmt::format(" style=\"{}\"", styles_[row]);
+  }
+
+ private:
+  std::vector<std::string> styles_;
+};
+
+/// The least of 1, 2, 4, 6 and 8 times a power of ten that is no less.
+double round_top(double value) {
+  const double power = std::pow(10, std::floor(std::log10(value)));
+  for (const double times : {1, 2, 4, 6, 8}) {
+    if (times * power >= value) return times * power;
+  }
+  return 10 * power;
+}
+
 class HtmlWriter {
  public:
   HtmlWriter(std::size_t most_rows, Output& out) : most_rows_(most_rows), out_(out) {}
 
   void write(const Report& report) {
-    put("<div class=\"weir\"><style>{}</style><header><h1>{}</h1><p>{}</p></header>", kReportStyle,
-        safe(report.title), as_html(fmt::format("{}", fmt::join(footer_of(report), " · "))));
+    put("<div class=\"weir\"><style>{}{}</style><header><h1>{}</h1><p>{}</p></header>",
+        kReportStyle, Sorting::rules(), safe(report.title),
+        as_html(fmt::format("{}", fmt::join(footer_of(report), " · "))));
     if (report.parts.empty()) {
       put("<div class=\"cards\"><section>");
       write_answer(report);
@@ -66,7 +123,8 @@ class HtmlWriter {
         put("{}<div class=\"cards{}\">", is_in_numbers ? "</div>" : "",
             is_number ? " numbers" : "");
       is_in_numbers = is_number;
-      put("<section><h2>{}</h2>", safe(card[0].title));
+      put("<section{}><h2>{}</h2>", card[0].rows.find(Role::kMeasure) ? " class=\"wide\"" : "",
+          safe(card[0].title));
       for (const Report& part : card) write_answer(part, card.size() > 1);
       const Report& last = card.back();
       put("<p>{}", as_html(fmt::format("{}", fmt::join(footer_of(last, false), " · "))));
@@ -115,7 +173,12 @@ class HtmlWriter {
     for (std::size_t n = 0; has_bars && n < table.rows.size(); ++n) scale.include(numbers_of(n));
 
     std::vector<std::string_view> classes(rows.width());
-    put("<table><thead><tr>");
+    std::optional<Sorting> sorting;
+    if (Sorting::suits(table)) sorting.emplace(table);
+    ++tables_;
+    put("<table{}><thead><tr>",
+        sorting ? fmt::format(" class=\"sorts\" style=\"--columns:{}\"", table.columns.size())
+                : "");
     for (const std::size_t n : table.columns) {
       const Role role = rows.columns()[n].role;
       const bool is_right = table.has(n, is_number) && role != Role::kQuantile;
@@ -123,11 +186,17 @@ class HtmlWriter {
                    : is_right             ? " class=\"n\""
                    : role == Role::kStart ? " class=\"when\""
                                           : "";
-      put("<th{}>{}</th>", classes[n], as_html(table.headings[n]));
+      std::string heading = as_html(table.headings[n]);
+      if (sorting)
+        heading = fmt::format(
+            "<details name=\"t{0}\"><summary>{1}</summary></details><details "
+            "name=\"t{0}\" class=\"turn\"><summary aria-label=\"reverse\"></summary></details>",
+            tables_, heading);
+      put("<th{}>{}</th>", classes[n], heading);
     }
     put("{}</tr></thead><tbody>", has_bars ? "<th></th>" : "");
     for (const std::size_t row : table.rows) {
-      put("<tr>");
+      put("<tr{}>", sorting ? sorting->style_of(row) : "");
       for (const std::size_t n : table.columns) {
         const double share =
             rows.columns()[n].role == Role::kShare ? table.value(row, n).number() : 0;
@@ -183,8 +252,12 @@ class HtmlWriter {
     const ReadableTable table(report.rows, report.quantity);
     Scale y;
     for (const std::size_t row : table.rows) y.include(report.rows.row(row).subspan(1, 3));
-    put("<p class=\"axis\"><span>most: {} at {}</span></p>", table.cell(series.peak, 1),
-        table.cell(series.peak, 0));
+    const double top = y.high > 0 && y.high < 1e300 ? round_top(2 * y.high) : 1;
+    y.high = std::max(y.high, top / 2);
+    put("<p>most: {} at {}</p>", table.cell(series.peak, 1), table.cell(series.peak, 0));
+    put("<div class=\"chart\"><div "
+        "class=\"scale\"><span>{}</span><span>{}</span><span>0</span></div>",
+        readable_number(top), readable_number(top / 2));
     put("<svg class=\"series\" viewBox=\"0 0 {} 100\" preserveAspectRatio=\"none\" role=\"img\" "
         "aria-label=\"{} for each period\">",
         series.length, safe(report.quantity));
@@ -200,12 +273,35 @@ class HtmlWriter {
             100 - y(upper), 100 - y(lower));
       out_.flush_if_full();
     }
-    put("</svg><p class=\"axis\"><span>{}</span><span>{}</span></p>", table.cell(0, 0),
-        table.cell(table.rows.back(), 0));
+    put("</svg><div class=\"dates\">");
+    write_dates(table, series);
+    put("</div></div>");
+  }
+
+  /// A few, at even steps where there are records. A day is named once, under its first time.
+  void write_dates(const ReadableTable& table, const Series& series) {
+    const double step = std::ceil(series.length / 4);
+    double next = 0;
+    std::string day;
+    for (const Series::Point& point : series.points) {
+      if (point.place < next) continue;
+      next = point.place + step;
+      const double place = 100 * point.place / series.length;
+      // It would stand over the edge.
+      if (place > 80) break;
+      const std::string start = table.cell(point.row, 0);
+      const std::size_t time = std::min(start.find('T'), start.size());
+      std::string clock = start.substr(std::min(time + 1, start.size()), 8);
+      if (clock.ends_with(":00")) clock.resize(5);
+      const bool is_new_day = std::exchange(day, start.substr(0, time)) != start.substr(0, time);
+      put("<span style=\"left:{:.2f}%\">{}{}{}</span>", place, clock,
+          is_new_day && !clock.empty() ? "\n" : "", is_new_day ? day : "");
+    }
   }
 
   std::size_t most_rows_;
   Output& out_;
+  std::size_t tables_ = 0;
 };
 
 }  // namespace

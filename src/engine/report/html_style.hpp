@@ -16,7 +16,7 @@ color:var(--ink);background:var(--page);font:14px/1.45 system-ui,sans-serif;max-
 .weir p{margin:6px 0 0;color:var(--soft);font-size:12px;overflow-wrap:anywhere}
 .weir header p{font-size:14px;margin:0}
 .weir code{font:11px ui-monospace,monospace;color:inherit;background:none}
-.weir .cards{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,440px),1fr));gap:14px;margin-top:14px}
+.weir .cards{display:grid;grid-template-columns:repeat(auto-fit,minmax(min(100%,440px),1fr));grid-auto-flow:dense;gap:14px;margin-top:14px}
 .weir .numbers{grid-template-columns:repeat(auto-fit,minmax(min(100%,150px),1fr))}
 .weir section{background:var(--card);border:1px solid var(--rule);border-radius:8px;padding:14px 16px;min-width:0;overflow-x:auto;break-inside:avoid}
 .weir .number{font-size:30px;font-weight:600;line-height:1.15}
@@ -36,11 +36,29 @@ color:var(--ink);background:var(--page);font:14px/1.45 system-ui,sans-serif;max-
 .weir svg rect{fill:var(--bar)}
 .weir svg .fall{fill:var(--fall)}
 .weir svg path{stroke:var(--bound);stroke-width:1.25;fill:none;vector-effect:non-scaling-stroke}
-.weir .series{height:150px;border-top:1px dashed var(--rule);border-bottom:1px solid var(--soft)}
-.weir .axis{display:flex;justify-content:space-between;gap:8px;margin:2px 0}
+.weir .chart{display:grid;grid-template-columns:auto 1fr;column-gap:6px;margin-top:12px;color:var(--soft);font-size:11px;line-height:14px}
+.weir .scale{display:flex;flex-direction:column;justify-content:space-between;text-align:right;margin:-7px 0}
+.weir .series{height:150px;border-bottom:1px solid var(--soft);background:linear-gradient(var(--rule) 1px,transparent 0) 0 0/100% 50%}
+.weir .dates{grid-column:2;position:relative;height:32px}
+.weir .dates span{position:absolute;white-space:pre;padding:3px 0 0 3px;border-left:1px solid var(--soft)}
+.weir .wide{grid-column:1/-1}
+.weir .sorts{display:grid;grid-template-columns:repeat(var(--columns),auto)}
+.weir .sorts thead,.weir .sorts tbody{display:contents}
+.weir .sorts tr{display:grid;grid-column:1/-1;grid-template-columns:subgrid;order:calc(var(--rank,0)*var(--way,1))}
+.weir .sorts thead tr{order:-9999}
+.weir .sorts tbody tr:last-child td{border-bottom:1px solid var(--rule)}
+.weir .sorts td:not(.n){min-width:7em}
+.weir .sorts th{position:relative}
+.weir .sorts summary{display:block;margin:0}
+.weir .sorts summary::after{content:" ↕";opacity:.4}
+.weir .sorts [open] summary::after{content:" ↓";opacity:1}
+.weir .sorts th:has(.turn[open]) summary::after{content:" ↑";opacity:1}
+.weir .sorts .turn{display:none}
+.weir .sorts [open]+.turn,.weir .sorts .turn summary{display:block;position:absolute;inset:0;opacity:0}
+.weir .sorts:has(.turn[open]){--way:-1}
 .weir summary{color:var(--soft);font-size:12px;cursor:pointer;margin-top:6px}
 .weir .notes{margin-top:14px}
-@media print{.weir{--page:#fff;padding:0}.weir .cards{grid-template-columns:1fr 1fr}.weir section:only-child{grid-column:1/-1}.weir summary{display:none}}
+@media print{.weir{--page:#fff;padding:0}.weir .cards{grid-template-columns:1fr 1fr}.weir section:only-child{grid-column:1/-1}.weir section>details summary{display:none}}
 )";
 
 inline constexpr std::string_view kPageStyle =

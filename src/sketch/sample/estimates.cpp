@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace weir::sketch {
 namespace {
@@ -21,6 +22,46 @@ double least_size(double count, double share, double deviations) {
   }
   return std::floor(low);
 }
+
+/// How often each label is in a sample.
+struct Labels {
+  struct Tally {
+    std::uint64_t hash;
+    std::uint32_t count;
+    std::uint32_t item;
+  };
+
+  Labels(const SampleState& sample, const SampleState::Kept& kept) : last(kept.last) {
+    HashTable<Tally> table;
+    for (std::size_t n = 0; n < kept.items.size(); ++n) {
+      Tally& tally = table.insert(kernels::hash_bytes(sample.label_of(kept.items[n])));
+      ++tally.count;
+      tally.item = n;
+    }
+    tallies = std::exchange(table, {}).slots();
+    for (const Tally& tally : tallies) ++with_count[tally.count];
+  }
+
+  /// The fewer labels have as high a count, the likelier it is that chance has raised it.
+  [[nodiscard]] Estimate keys_of(std::size_t count, double confidence) const {
+    Estimate keys = scale_up(count, last, normal_deviations(confidence));
+    std::size_t rank = 0;
+    for (auto each = with_count.lower_bound(count); each != with_count.end(); ++each)
+      rank += each->second;
+    // A label that is in the sample once stands for others like it, which are not.
+    const double share = sampled_share(last);
+    const double unseen = (with_count.contains(1) ? with_count.at(1) : 0) * (1 / share - 1);
+    const double all = static_cast<double>(tallies.size()) + unseen;
+    if (last != SampleState::kNoCut && static_cast<double>(rank) < all)
+      keys.lower = std::min(keys.lower,
+                            least_size(count, share, deviations_of_chosen(confidence, rank, all)));
+    return keys;
+  }
+
+  std::uint64_t last;
+  std::vector<Tally> tallies;
+  std::map<std::size_t, std::size_t> with_count;
+};
 
 /// Wilson's interval for a share of a sample, which narrows as the sample becomes the whole.
 Estimate share_within(double part, double whole, std::uint64_t last, double deviations) {
@@ -59,45 +100,31 @@ Estimate estimate_for(const SampleState& sample, const Key& label, double confid
     return sample.has_labels() && label.type() != Key::Type::kMissing &&
            sample.label_of(item) == text;
   };
-  return scale_up(std::ranges::count_if(kept.items, has_label), kept.last,
-                  normal_deviations(confidence));
+  const std::size_t count = std::ranges::count_if(kept.items, has_label);
+  if (count == 0 || sample.is_exact())
+    return scale_up(count, kept.last, normal_deviations(confidence));
+  return Labels(sample, kept).keys_of(count, confidence);
 }
 
 std::vector<DistinctSample::Row> top_labels(const SampleState& sample, std::size_t k,
                                             double confidence) {
-  struct Tally {
-    std::uint64_t hash;
-    std::uint32_t count;
-    std::uint32_t item;
-  };
-  const double deviations = normal_deviations(confidence);
+  require_fraction("confidence", confidence);
   const SampleState::Kept kept = sample.kept();
   if (!sample.has_labels() && !kept.items.empty())
     throw InvalidArgument("the keys of this sample have no labels to rank");
-  HashTable<Tally> table;
-  for (std::size_t n = 0; n < kept.items.size(); ++n) {
-    Tally& tally = table.insert(kernels::hash_bytes(sample.label_of(kept.items[n])));
-    ++tally.count;
-    tally.item = n;
-  }
-  std::vector<Tally> tallies = std::exchange(table, {}).slots();
+  Labels labels(sample, kept);
+  using Tally = Labels::Tally;
+  std::vector<Tally>& tallies = labels.tallies;
   const auto label = [&](const Tally& tally) { return sample.label_of(kept.items[tally.item]); };
   k = std::min(k, tallies.size());
   std::ranges::partial_sort(tallies, tallies.begin() + k, [&](const Tally& a, const Tally& b) {
     return a.count != b.count ? a.count > b.count : label(a) < label(b);
   });
-  // A label that is in the sample once stands for others like it, which are not.
-  const double share = sampled_share(kept.last);
-  const double unseen =
-      static_cast<double>(std::ranges::count(tallies, 1, &Tally::count)) * (1 / share - 1);
-  const double of_chosen =
-      deviations_of_chosen(confidence, k, static_cast<double>(tallies.size()) + unseen);
   std::vector<DistinctSample::Row> rows;
-  for (const Tally& tally : std::span(tallies).first(k)) {
-    rows.push_back({std::string(label(tally)), scale_up(tally.count, kept.last, deviations)});
-    double& lower = rows.back().keys.lower;
-    if (!sample.is_exact() && k < tallies.size())
-      lower = std::min(lower, least_size(tally.count, share, of_chosen));
+  for (std::size_t n = 0; n < k; ++n) {
+    const bool is_tied = n != 0 && tallies[n].count == tallies[n - 1].count;
+    rows.push_back({std::string(label(tallies[n])),
+                    is_tied ? rows.back().keys : labels.keys_of(tallies[n].count, confidence)});
   }
   return rows;
 }
