@@ -1,5 +1,5 @@
 # `make bench` runs every suite in bench/suites; `make bench SUITES="distinct top"` runs those.
-# Each suite rewrites its own table in docs/performance.md.
+# Each suite rewrites its own table in docs/performance.md, and the README takes its figures from there.
 .PHONY: bench
 bench:
 	@scripts/deps.sh build measure bench

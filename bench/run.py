@@ -15,7 +15,7 @@ import suites
 from harness.bench import COLUMNS, Bench
 from harness.cache import ROOT, SCALE
 from harness.engines import THREADS
-from harness.page import PAGE, markdown_row, with_table
+from harness.page import PAGE, README, markdown_row, with_headlines, with_table
 
 SUITES = sorted(module.name for module in pkgutil.iter_modules(suites.__path__))
 
@@ -62,6 +62,8 @@ def main() -> int:
         except Exception:  # one broken suite should not cost the results of the others
             traceback.print_exc()
             failed.append(name)
+    if options.write:
+        README.write_text(with_headlines(README.read_text(), PAGE.read_text()))
     if failed:
         print(f"Failed: {', '.join(failed)}", file=sys.stderr)
     return 1 if failed else 0

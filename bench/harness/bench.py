@@ -1,6 +1,7 @@
 """Runs contenders in turn and prints each comparison as a Markdown row."""
 
 import json
+import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -66,6 +67,10 @@ class Bench:
     only: str  # rows whose name lacks this text are left out
     with_peers: bool = True
     rows: list[list[str]] = field(default_factory=list)
+
+    def has_more_than_avx2(self) -> bool:
+        """If not, a row for AVX2 would time the same code again."""
+        return "avx512" in subprocess.check_output([self.program, "--version"], text=True)
 
     def weir(
         self,

@@ -2,20 +2,18 @@
 
 import json
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 from harness import datasets, engines, events
 from harness.bench import Bench, Target, near
-from harness.cache import cached_file, cached_value
-from harness.contenders import Contender, call, process
+from harness.cache import cached_value
+from harness.contenders import Contender, Run, call, process
 from harness.sources import PEER_TOLERANCE, TOLERANCE
 
 from suites.events import Table
-
-# GoAccess would take minutes over the whole log, so it reads this share and its time is scaled up.
-GOACCESS_PARTS = 16
 
 
 def keys_of(rows: Any) -> list[str]:
@@ -158,21 +156,16 @@ def compare_eight(bench: Bench, table: Table) -> None:
     )
 
 
-def goaccess(log: Path, lines: int, output: Path) -> Contender:
-    def write_start(path: Path) -> None:
-        with log.open("rb") as whole:
-            path.write_bytes(b"".join(whole.readline() for _ in range(lines // GOACCESS_PARTS)))
+def goaccess(log: Path, output: Path) -> Contender:
+    """It takes minutes, so its one run serves for every round."""
+    command = ["goaccess", log, "--log-format=COMBINED", "--no-progress", "-o", output]
 
-    start = cached_file("access-start.log", write_start)
-    command = ["goaccess", start, "--log-format=COMBINED", "--no-progress", "-o", output]
-    once = process("GoAccess", command)
+    @cache
+    def run() -> Run:
+        seconds = process("GoAccess", command).run().seconds
+        return Run(seconds, json.loads(output.read_text())["general"]["valid_requests"])
 
-    def run() -> Any:
-        result = once.run()
-        requests = json.loads(output.read_text())["general"]["valid_requests"]
-        return type(result)(result.seconds * GOACCESS_PARTS, requests * GOACCESS_PARTS)
-
-    return Contender(once.name, run)
+    return Contender("GoAccess", run)
 
 
 def compare_dashboard(bench: Bench) -> None:
@@ -185,11 +178,10 @@ def compare_dashboard(bench: Bench) -> None:
         bench.compare(
             "`report`, 1 GB of log",
             bench.weir("report", log, parse=requests),
-            [goaccess(log, lines, Path(folder) / "report.json")],
+            [goaccess(log, Path(folder) / "report.json")],
             check=near(lines, 1e-5),
             target=Target(speedup=50, megabytes=128),
-            rounds=1,
-            note=f"GoAccess: {GOACCESS_PARTS} times its time for the first 1/{GOACCESS_PARTS}",
+            rounds=3,
         )
     bench.compare(
         "`report`, the log × 10",

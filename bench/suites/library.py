@@ -94,7 +94,7 @@ def run(bench: Bench) -> None:
     if bench.only not in "library":
         return
     java = time_java(bench)
-    for simd in ("", "avx2"):
+    for simd in ("", "avx2") if bench.has_more_than_avx2() else ("",):
         times = {**java, **time_ours(bench, "integers/(sum|hll|ull|count_min)", simd)}
         keys = f"integers, {simd}" if simd else "integers"
         hll_target = Target(within=2.5)

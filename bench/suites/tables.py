@@ -81,14 +81,15 @@ def five_measures(bench: Bench, writers: Writers, table: Table, group: str, targ
         rows = table.polars().group_by(group).agg(*measures, p99=ms.quantile(0.99))
         peers.append(writers.polars(way, rows.sort("len").select(pl.exclude(group), group)))
     question = ("stats", table.path, "--by", group, "-m", FIVE.format("user"))
-    bench.compare(
-        f"Five measures by {group}, {'CSV' if table.path.suffix == '.csv' else 'Parquet'}",
-        bench.weir(*question, output="tsv", parse=counted),
-        peers,
-        check=truth_of(table, group).__eq__,
-        target=target,
-        rounds=3,
-    )
+    work = f"Five measures by {group}, {'CSV' if table.path.suffix == '.csv' else 'Parquet'}"
+    check = truth_of(table, group).__eq__
+    ours = bench.weir(*question, output="tsv", parse=counted)
+    bench.compare(work, ours, peers, check=check, target=target, rounds=3)
+    if bench.has_more_than_avx2():
+        narrow = bench.weir(*question, output="tsv", parse=counted, env={"WEIR_SIMD": "avx2"})
+        bench.compare(
+            f"{work}, AVX2", narrow, [named("weir with AVX-512", ours)], check=check, rounds=3
+        )
 
 
 def first_users(bench: Bench, writers: Writers, table: Table) -> None:
@@ -232,13 +233,12 @@ def saved_table(bench: Bench, folder: Path) -> None:
         check=lambda answer: answer["rows"][0]["measures"]["sum(amount)"]["estimate"] == 234,
         peer_check=bool,
         target=Target(within=5),
-        note=f"{saved.stat().st_size / count:.1f} bytes saved for a group, of at most 30",
+        note=f"{saved.stat().st_size / count:.1f} bytes saved for a group",
     )
     bench.compare(
         "Adding 100 records to a saved million",
         bench.weir("stats", saved, accounts(100), "-n", 1, "--save", folder / "more.weir"),
         check=lambda answer: answer["rows"][0]["measures"]["count"]["estimate"] == 2,
-        note="the target is 0.76 s",
     )
 
 

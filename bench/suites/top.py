@@ -22,7 +22,8 @@ def compare_prose(bench: Bench) -> None:
 def run(bench: Bench) -> None:
     main = lines(datasets.addresses())
     compare_top(bench, "`top`, addresses", main, Target(speedup=3, megabytes=32), rounds=3)
-    compare_top(bench, "`top`, addresses, AVX2", main, env={"WEIR_SIMD": "avx2"}, rounds=2)
+    if bench.has_more_than_avx2():
+        compare_top(bench, "`top`, addresses, AVX2", main, env={"WEIR_SIMD": "avx2"}, rounds=2)
     compare_top(bench, "`top`, English words", lines(datasets.words()), rounds=2)
     compare_top(bench, "`top`, decimal ids", lines(datasets.ids()), rounds=2)
     compare_top(bench, "`top`, 50 keys", lines(datasets.few_keys()), rounds=2)

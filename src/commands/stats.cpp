@@ -185,8 +185,9 @@ class StatsQuestion final : public AnsweredQuestion {
                      return !listed.contains({group, period});
                    });
     }
-    const std::vector<std::int64_t> with_rest =
-        rest ? rest->periods() : std::vector<std::int64_t>();
+    std::vector<std::int64_t> with_rest = rest ? rest->periods() : std::vector<std::int64_t>();
+    // A dashboard should fall to zero, and not go blank, when there are no other groups.
+    if (rest && aggregation.query().follows_clock) with_rest = {periods.last};
     TermValues values(aggregation, stats_.terms, request_.confidence, all ? &*all : nullptr,
                       budget);
     auto add_rest_before = [&, next = with_rest.begin()](std::int64_t period) mutable {

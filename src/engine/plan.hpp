@@ -62,6 +62,7 @@ class Plan {
   /// filter.
   template <class Kind, class... Arguments>
   Kind& ask(const Request& request, Arguments&&... arguments) {
+    inputs();  // They may bring flags.
     auto question = std::make_unique<Kind>(*this, request, std::forward<Arguments>(arguments)...);
     return static_cast<Kind&>(add(std::move(question), request));
   }

@@ -165,8 +165,11 @@ def test_a_pipe_is_added_whole(weir):
 )
 def test_every_command_answers_as_for_the_whole(weir, question):
     command, *flags = question.split()
-    for size in (len(LOG) // 3, len(LOG), len(LOG)):
-        answer = weir.json(command, weir.write("a.log", LOG[:size]), *flags, *HISTORY)
+    weir.run(command, weir.write("a.log", LOG[: len(LOG) // 3]), *flags, *HISTORY)
+    # The file knows the question, except for what only picks the answer.
+    asked = flags[-2:] if command in ("count", "range") else []
+    weir.run(command, weir.write("a.log", LOG), *asked, *HISTORY)
+    answer = weir.json(command, "a.log", *flags, *HISTORY)
     assert answer["input"]["records"] == 0
     whole = weir.json(command, "a.log", *flags)
     for ours, theirs in zip(

@@ -137,6 +137,15 @@ def test_a_silent_log_falls_to_zero_and_no_record_hides_the_others(weir):
         assert "a.jsonl:2: the time is far beyond the clock" in run.stop()
 
 
+def test_the_rest_of_a_silent_log_is_zero(weir):
+    weir.write("a.jsonl", event("old", -3600))
+    with following(
+        weir, "stats", "a.jsonl", "--by", "ip", "--every", "1m", "--latest", "--rest"
+    ) as run:
+        (row,) = run.wait_for(bool)["rows"]
+        assert row["rest"] and row["measures"]["count"]["estimate"] == 0
+
+
 def test_records_from_the_future_do_not_silence_an_alert(weir):
     flood = ("top", "-f", "ip", "--share", "50%", "--every", "5s", "--window", "1m", "--latest")
     records = event("far", 10**9) * 3 + event("192.0.2.1") * 20

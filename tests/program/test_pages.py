@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from harness.page import PAGE, README, with_headlines
 from helpers.pages import check_page
 from helpers.paths import PROGRAM, ROOT
 
@@ -34,6 +35,11 @@ def test_the_demo_runs_from_any_folder(tmp_path):
     assert str(len(visitors)) in out.split()
     assert "page.html" in out.splitlines()[-1] and "<svg" in (tmp_path / "page.html").read_text()
     assert "/pricing" in out
+
+
+def test_the_figures_of_the_readme_are_those_that_were_measured():
+    readme = README.read_text()
+    assert with_headlines(readme, PAGE.read_text()) == readme
 
 
 def test_the_reference_is_that_of_the_program():
