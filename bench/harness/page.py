@@ -1,4 +1,4 @@
-"""docs/performance.md, which has a table for each suite, and the README, which repeats some rows."""
+"""docs/performance.md, with a table for each suite, and the README, which repeats some rows."""
 
 import re
 from collections.abc import Sequence
