@@ -41,7 +41,7 @@ Reading reading_for(std::uint8_t letter) {
       {{}, {"2"}},
       {{}, {"a"}},
       {{.format = &input::kAccessLog}, {"ip", "user", "rt", "-1"}},
-      {{.time_field = "4"}, {"4", "ip", "path"}},
+      {{.time_fields = {true}}, {"4", "ip", "path"}},
       {{.log_format =
             R"($remote_addr [$time_local] $request "$a" $upstream_addr $uri$is_args$args)"},
        {"ip", "path", "a", "args"}},

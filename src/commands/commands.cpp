@@ -96,6 +96,7 @@ Report run(Request request, Control& control) {
   report.title =
       fmt::format("weir {}{}{}", command.name, names.empty() ? "" : ": ", input::list_names(names));
   report.save_failure = context.save_failure;
+  report.doubt_deleted_rows();
 
   for (const std::string_view flag : {"field", "weight", "by", "time", "where"}) {
     if (context.has_data || !typed.has(flag) || request.remember ||

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "engine/kinds/kind.hpp"
+#include "engine/request/request.hpp"
 
 namespace weir::engine {
 

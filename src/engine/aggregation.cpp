@@ -213,6 +213,13 @@ void Aggregation::describe(Report& report) const {
   }
   if (query_.time) note_on_field(*query_.time, times_.time_reader.notes(), report);
   if (!query_.group_by.every) return;
+  if (query_.time && times_.time_reader.has_only_dates() && !query_.chooses_period &&
+      query_.group_by.every->seconds % input::kSecondsPerDay != 0) {
+    note_on_field(*query_.time,
+                  std::array<std::string, 1>{"has no time of day, so every record is at midnight; "
+                                             "--time DATE,CLOCK joins two fields"},
+                  report);
+  }
   report.summary.set("every", query_.group_by.every->text());
   if (!query_.group_by.every->zone.is_utc())
     report.summary.set("tz", query_.group_by.every->zone.name());

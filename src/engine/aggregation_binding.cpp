@@ -4,10 +4,39 @@
 #include "engine/aggregation.hpp"
 #include "engine/save.hpp"
 #include "input/text/composite_key.hpp"
+#include "input/text/field_calls.hpp"
 #include "input/text/field_names.hpp"
 #include "input/text/joined_fields.hpp"
 
 namespace weir::engine {
+
+namespace {
+
+/// Each item is a record to every measure, so one that is of the records themselves would be off.
+void refuse_mixed_lists(const Query& query) {
+  const auto lists_of = [&](std::vector<std::string> fields) {
+    fields.insert(fields.end(), query.by.begin(), query.by.end());
+    std::set<std::string> lists{""};
+    for (const std::string& field : fields) lists.insert(input::list_behind(field));
+    return lists;
+  };
+  const auto of_measure = [&](const MeasureSpec& spec) {
+    std::vector<std::string> fields = spec.fields;
+    if (spec.weight) fields.push_back(*spec.weight);
+    if (!spec.where.empty())
+      std::ranges::copy(
+          Filter(query.values, std::vector{spec.where}, "in a measure, where").fields(),
+          std::back_inserter(fields));
+    return lists_of(std::move(fields));
+  };
+  if (std::ranges::adjacent_find(query.measures, std::not_equal_to(), of_measure) !=
+      query.measures.end())
+    throw InvalidArgument(
+        "each() makes a record of every item, so all measures must have the same, unless it is in "
+        "--by");
+}
+
+}  // namespace
 
 Aggregation::Aggregation(Plan& plan, Query query, std::vector<const SavedSketch*> compared)
     : plan_(plan),
@@ -23,13 +52,11 @@ Aggregation::Aggregation(Plan& plan, Query query, std::vector<const SavedSketch*
   if (query_.time)
     time_ = Slots(std::vector(input::joined_parts(*query_.time).size(), *query_.time), fields_);
 
-  input::ReadOptions& read = plan.read_options;
+  needs.has_time = query_.time.has_value();
   // Something must be read, for the records to be seen.
-  const bool only_counts = fields_.empty() && !query_.has_filter;
-  if (only_counts) fields_.resize(1);
-  // In a report, one question that wants the whole record outweighs any that only count.
-  if (!fields_.empty() && fields_[0].empty())
-    read.counts_records = only_counts && read.counts_records.value_or(true);
+  needs.only_counts = fields_.empty() && !query_.has_filter;
+  if (needs.only_counts) fields_.resize(1);
+  refuse_mixed_lists(query_);
 }
 
 void Aggregation::bind(std::size_t n) {
@@ -125,6 +152,18 @@ void Aggregation::look_at_first_records(const Question& question) {
     }
   });
   times_.time_reader.settle(times);
+  if (!query_.time || !query_.values.year || !query_.has_filter) return;
+  // The year that is given is that of the first record, even if the filter leaves that out.
+  times.clear();
+  problems->clear();
+  plan_.preview(
+      question,
+      [&](input::Batch& rows) {
+        input::Column joined;
+        keep_cells(time_column(time_.of(rows), joined), *problems, times);
+      },
+      false);
+  times_.time_reader.settle_new_year(times);
 }
 
 void Aggregation::make_measure(std::size_t n) {

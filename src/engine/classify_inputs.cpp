@@ -57,10 +57,10 @@ SavedSketch read_saved(input::Source& source, Context& context) {
 }
 
 /// The files of this machine that an input stands for.
-std::vector<std::string> paths_of(const input::InputSpec& given, const input::Source& source) {
+std::vector<std::string> paths_of(const input::Source& source) {
   std::vector<std::string> paths;
-  for (const input::InputSpec& each :
-       source.files().empty() ? std::span(&given, 1) : source.files()) {
+  if (source.files().empty() && source.is_local()) paths.push_back(source.name());
+  for (const input::InputSpec& each : source.files()) {
     if (!each.content && !each.table && !each.bytes) paths.push_back(each.name);
   }
   return paths;
@@ -99,9 +99,26 @@ Inputs::Inputs(Context& context, std::span<const input::InputSpec> inputs) {
   for (const input::InputSpec& each : inputs.empty() ? std::span(&kStandardInput, 1) : inputs) {
     input::Source source(each, context.control, context.pipes);
     if (!source.can_reread()) context.pipes.push_back(source);
-    const std::vector<std::string> paths = paths_of(each, source);
-    note_repeats(paths, known, context);
-    if (source.is_late()) {
+    const std::vector<std::string> paths = paths_of(source);
+    std::vector<input::Source> members = source.members();
+    if (members.empty()) note_repeats(paths, known, context);
+    for (input::Source& member : members) {
+      // It may well have been made from the data beside it.
+      if (is_own_sketch(request, member)) {
+        context.notes.push_back(
+            member.name() + " is a saved sketch, and is passed over; name it to have it merged");
+        continue;
+      }
+      note_repeats(paths_of(member), known, context);
+      if (member.is_local()) refuse_to_overwrite(request, member.name());
+      context.has_data = true;
+      data.push_back(std::move(member));
+    }
+    if (!members.empty()) {
+      if (data.empty())
+        throw InvalidArgument(
+            fmt::format("{0} holds only saved sketches: name them, as with {0}/*.weir", each.name));
+    } else if (source.is_late()) {
       source.check_late_head([&context, name = source.name()](std::string_view head) {
         refuse_late_sketch(context, name, head);
       });

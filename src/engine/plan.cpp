@@ -8,6 +8,7 @@
 #include "input/formats/format.hpp"
 #include "input/scan/reader.hpp"
 #include "input/text/errors.hpp"
+#include "input/text/field_names.hpp"
 #include "input/text/joined_fields.hpp"
 
 namespace weir::engine {
@@ -75,25 +76,31 @@ input::Scanner::Consumer Plan::Asked::consumer(Consume consume) {
 std::vector<std::string> Plan::share_fields() {
   std::vector<std::string> fields;
   std::vector<bool>& are_raw = read_options.raw_fields;
-  const auto share = [&](const std::vector<std::string>& wanted, Asked& asked) {
+  const auto share = [&](const std::vector<std::string>& wanted, Asked& asked, bool has_time) {
     const std::size_t earlier = fields.size();
     const bool is_raw = asked.question->needs().raw;
     for (const std::string& field : wanted) {
       // The parts of a joined field, or of a pair, have one name, and are as many different fields.
       const std::size_t known = field.empty() ? earlier : fields.size();
+      // A word of a log is a key as it stands, but as a time it takes the clock that follows it.
+      const bool is_time = has_time && &field == &wanted.back() && input::field_number(field) &&
+                           field == read_options.time_field;
       std::size_t shared = 0;
-      while (shared < known && (fields[shared] != field || are_raw[shared] != is_raw)) ++shared;
+      while (shared < known && (fields[shared] != field || are_raw[shared] != is_raw ||
+                                read_options.time_fields[shared] != is_time))
+        ++shared;
       const bool is_new =
           shared == known || std::ranges::count(read_options.joined_fields, field) != 0;
       asked.columns.push_back(is_new ? fields.size() : shared);
       if (!is_new) continue;
       fields.push_back(field);
       are_raw.push_back(is_raw);
+      read_options.time_fields.push_back(is_time);
     }
   };
   for (Asked& asked : asked_) {
-    share(asked.question->fields(), asked);
-    if (asked.filter) share(asked.filter->fields(), asked);
+    share(asked.question->fields(), asked, asked.question->needs().has_time);
+    if (asked.filter) share(asked.filter->fields(), asked, asked.filter->has_time());
   }
   return fields;
 }
@@ -110,6 +117,14 @@ void Plan::meet_needs() {
       throw InvalidArgument(
           fmt::format("of words and baskets, all questions of a report need {}, or none", what));
   };
+  read.only_counts =
+      std::ranges::all_of(asked_,
+                          [](const Asked& asked) {
+                            return (asked.question->needs().only_counts ||
+                                    std::ranges::count(asked.question->fields(), "") == 0);
+                          }) &&
+      std::ranges::any_of(asked_,
+                          [](const Asked& asked) { return asked.question->needs().only_counts; });
   const bool compares_items = read.pairs || read.with;
   meet(&Question::Needs::fold_case, read.fold_case, compares_items, "-i");
   meet(&Question::Needs::raw, read.raw,
@@ -200,13 +215,15 @@ Plan::Asked& Plan::find(const Question& question) {
                             [](const Asked& asked) { return asked.question.get(); });
 }
 
-void Plan::preview(const Question& question, const std::function<void(input::Batch&)>& look) {
+void Plan::preview(const Question& question, const std::function<void(input::Batch&)>& look,
+                   bool filters) {
   Asked& asked = find(question);
   bool has_rows = false;
-  pass_->scanner_->preview(asked.consumer([&](std::size_t /*worker*/, input::Batch& rows) {
-    has_rows = true;
-    look(rows);
-  }));
+  if (filters || !asked.filter)
+    pass_->scanner_->preview(asked.consumer([&](std::size_t /*worker*/, input::Batch& rows) {
+      has_rows = true;
+      look(rows);
+    }));
   if (has_rows || !asked.filter) return;
   // The records that are left out are the next best guide to those that are not.
   pass_->scanner_->preview({asked.columns, [&](std::size_t /*worker*/, input::Batch& rows) {

@@ -27,6 +27,10 @@ class Question {
   struct Needs {
     bool raw = false;
     bool fold_case = false;
+    /// It asks for the whole record only to count it.
+    bool only_counts = false;
+    /// The last of its fields is each record's time.
+    bool has_time = false;
   };
   [[nodiscard]] virtual Needs needs() const { return {}; }
   /// Called once all questions are known, and before any record is read.
@@ -75,8 +79,9 @@ class Plan {
   /// answer of theirs so far.
   std::vector<Report> run(const Combine& combine = {});
 
-  /// For Question::start(): shows it the first records.
-  void preview(const Question& question, const std::function<void(input::Batch&)>& look);
+  /// For Question::start(): shows it the first records, or those of them that its filter passes.
+  void preview(const Question& question, const std::function<void(input::Batch&)>& look,
+               bool filters = true);
   /// For Question::finish(): reads the data again, which must be files. False if it is stopped.
   bool rescan(const Question& question, const Consume& consume);
 

@@ -9,6 +9,7 @@
 #define HWY_TARGET_INCLUDE "kernels/split.cpp"
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
+#include <algorithm>
 
 #include "kernels/masks-inl.hpp"
 
@@ -195,6 +196,26 @@ void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
   }
 }
 
+bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
+  std::uint64_t* const special_words = specials.prepare(text.size());
+  std::uint64_t* start_words = nullptr;
+  for (std::size_t at = 0; at < text.size(); at += 64) {
+    const char* const bytes = text.data() + at;
+    special_words[at / 64] = mask_equal(bytes, '"', '\\');
+    std::uint64_t braces = mask_equal(bytes, '{') & ~mask_equal(bytes - 1, ':', '\n');
+    if (braces == 0) [[likely]]
+      continue;
+    braces &= ~mask_equal(bytes - 1, '"', '[') & low_bits(text.size() - at);
+    braces &=
+        at == 0 ? ~std::uint64_t{1} : ~(mask_equal(bytes - 1, ' ') & mask_equal(bytes - 2, ':'));
+    if (braces == 0) continue;
+    if (start_words == nullptr)
+      std::fill_n(start_words = starts.prepare(text.size()), (text.size() + 63) / 64, 0);
+    start_words[at / 64] = braces;
+  }
+  return start_words != nullptr;
+}
+
 void mark_high_bytes(std::string_view text, Bitmap& marks) {
   std::uint64_t* const words = marks.prepare(text.size());
   for (std::size_t at = 0; at < text.size(); at += 64) {
@@ -222,6 +243,10 @@ void lower_ascii(std::span<char> text) { WEIR_DISPATCH(lower_ascii)(text); }
 
 void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
   WEIR_DISPATCH(mark_bytes)(text, first, second, marks);
+}
+
+bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
+  return WEIR_DISPATCH(mark_json)(text, specials, starts);
 }
 
 void mark_high_bytes(std::string_view text, Bitmap& marks) {

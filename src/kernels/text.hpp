@@ -51,6 +51,9 @@ std::size_t split_words(Splitter& splitter, std::string_view* out);
 void lower_ascii(std::span<char> text);
 /// Marks the bytes that equal either value.
 void mark_bytes(std::string_view text, char first, char second, Bitmap& marks);
+/// For JSON Lines: marks the quotes and backslashes, and in `starts` the opening braces that may
+/// start a second value on their line. Returns whether there are any of those.
+bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts);
 void mark_high_bytes(std::string_view text, Bitmap& marks);
 
 /// Field `index`, from 0, of each line; empty if there is none. With delimiter 0, fields are

@@ -13,10 +13,22 @@ using kernels::Uint128;
 
 Uint128 bits_of(input::Ip128 address) { return Uint128{address.high} << 64 | address.low; }
 
-long double value_of(Key number) {
+double value_of(Key number) {
   if (number.type() == Key::Type::kFloat) return std::bit_cast<double>(number.bits());
-  if (number.type() == Key::Type::kNegative) return static_cast<std::int64_t>(number.bits());
-  return number.bits();
+  if (number.type() == Key::Type::kNegative)
+    return static_cast<double>(static_cast<std::int64_t>(number.bits()));
+  return static_cast<double>(number.bits());
+}
+
+/// A double in print, such as 0.10000000000000001, stands for that double's shortest text.
+input::numerals::Decimal exact_number(const input::NumberReader& reader, std::string_view text,
+                                      double nearest) {
+  input::numerals::Decimal number;
+  reader.read(text, number);
+  if (number.exponent >= 0 || number.is_long()) return number;
+  input::Arena scratch;
+  input::NumberReader('.').read(input::key_text(nearest, scratch), number = {});
+  return number;
 }
 
 /// Such as 007, which is a name rather than a number.
@@ -131,12 +143,11 @@ bool Comparison::add_number(const Condition::Literal& literal, std::span<const s
     return !field.real(cell) && parser_.time_reader.read(cell);
   };
   if (!first.empty() && is_only_time(first[0]) && add_time(literal.text)) return true;
-  if (const long double value = value_of(number.value); std::abs(value) < 0x1p53) {
-    add_span<double>(numbers_, static_cast<double>(value), static_cast<double>(value), -HUGE_VAL,
-                     HUGE_VAL);
-  } else {
-    add_span(large_numbers_, value, value, -HUGE_VALL, HUGE_VALL);
-  }
+  const double value = value_of(number.value);
+  add_span(numbers_, value, value, -HUGE_VAL, HUGE_VAL);
+  const auto exact = exact_numbers_.emplace(
+      value, exact_number(plain.number(literal.text) ? plain : field, literal.text, value));
+  has_long_number_ |= std::abs(value) >= 0x1p53 || exact->second.is_long();
   return true;
 }
 
@@ -159,12 +170,7 @@ void Comparison::with_values(const input::Column& column, const Use& use) {
     parser_.reals(column, numbers.data(), unread_);
     use(numbers_, [&](std::size_t row) { return numbers[row]; });
   }
-  if (!large_numbers_.list.empty()) {
-    unread_.clear();
-    keys_.resize(kRows, Key(0));
-    parser_.numbers(column, keys_.data(), unread_);
-    use(large_numbers_, [this](std::size_t row) { return value_of(keys_[row]); });
-  }
+
   if (!times_.list.empty()) {
     unread_.clear();
     std::array<std::int64_t, kRows> times;
@@ -179,6 +185,27 @@ void Comparison::with_values(const input::Column& column, const Use& use) {
   }
 }
 
+bool Comparison::needs_digits(const input::Column& column) const {
+  if (has_long_number_ || exact_numbers_.empty()) return has_long_number_;
+  if (const auto* const keys = column.get<Key>())
+    return std::ranges::count(*keys, Key::Type::kText, &Key::type) != 0;
+  std::size_t sizes = 0;
+  if (const auto* const texts = column.get<std::string_view>()) {
+    for (const std::string_view text : *texts) sizes |= text.size();
+  }
+  return sizes >= 16;
+}
+
+bool Comparison::has_exactly(std::string_view cell, double nearest) const {
+  const input::numerals::Decimal number = exact_number(parser_.number_reader, cell, nearest);
+  const auto [first, last] = exact_numbers_.equal_range(nearest);
+  return std::any_of(first, last, [&](const auto& literal) {
+    const std::strong_ordering order = number.compare(literal.second);
+    return std::is_eq(order) ||
+           kind_ == (std::is_lt(order) ? Condition::Kind::kAtMost : Condition::Kind::kAtLeast);
+  });
+}
+
 void Comparison::evaluate(const input::Column& column, std::span<const std::uint8_t> wanted,
                           std::span<Truth> out, input::RowProblems& problems) {
   const Truth if_in = is_negated_ ? Truth::kFalse : Truth::kTrue;
@@ -186,9 +213,10 @@ void Comparison::evaluate(const input::Column& column, std::span<const std::uint
   // Order and networks mean nothing for a cell of another type, while it is simply not equal.
   const bool needs_type = texts_.empty() && !pattern_ && kind_ != Condition::Kind::kMissing;
   std::ranges::fill(out, if_out);
-  with_values(column, [&](const auto& spans, const auto& value) {
+  const bool checks_digits = needs_digits(column);
+  with_values(column, [&]<class T>(const Spans<T>& spans, const auto& value) {
     // The commonest case, in a loop that the compiler can put in vectors.
-    if (needs_type && spans.list.size() == 1 && !unread_.any()) {
+    if (needs_type && spans.list.size() == 1 && !unread_.any() && !checks_digits) {
       const auto [low, high] = spans.list[0];
       Truth* const truths = out.data();
       for (std::size_t row = 0, size = out.size(); row < size; ++row)
@@ -197,8 +225,12 @@ void Comparison::evaluate(const input::Column& column, std::span<const std::uint
     }
     for (std::size_t row = 0; row < out.size(); ++row) {
       if (!unread_.has(row)) [[likely]] {
-        const bool is_in = spans.meets(value(row), value(row)) &&
-                           (needs_type || !has_leading_zero(column.texts()[row]));
+        bool is_in = spans.meets(value(row), value(row)) &&
+                     (needs_type || !has_leading_zero(column.texts()[row]));
+        if constexpr (std::is_same_v<T, double>) {
+          if (checks_digits && is_in && exact_numbers_.contains(value(row)))
+            is_in = has_exactly(column.texts()[row], value(row));
+        }
         out[row] = is_in ? if_in : out[row];
       } else if (needs_type) {
         const bool is_missing = unread_.of(row).verdict == input::Verdict::kMissing;
@@ -237,7 +269,8 @@ bool Comparison::may_pass(const input::Column& ends) {
   if (has_times && (*ends.get<input::Timestamp>())[0].style == input::Timestamp::Style::kLocal &&
       !parser_.time_reader.zone().is_utc())
     return true;
-  const std::size_t spans = has_times ? times_.list.size() : number_spans();
+  const std::size_t spans = has_times ? times_.list.size() : numbers_.list.size();
+  if (is_negated_ && needs_digits(ends)) return true;
   if (spans == 0 || spans < texts_.size() || spans != all_spans()) return true;
   bool may = false;
   with_values(ends, [&](const auto& typed, const auto& value) {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <functional>
+#include <map>
 #include <optional>
 #include <set>
 #include <vector>
@@ -11,6 +12,7 @@
 #include "engine/expr/condition.hpp"
 #include "input/columns/column_parser.hpp"
 #include "input/text/regex.hpp"
+#include "input/values/decimal.hpp"
 #include "kernels/bits.hpp"
 
 namespace weir::engine {
@@ -55,11 +57,8 @@ class Comparison {
     std::vector<std::pair<T, T>> list;
   };
 
-  [[nodiscard]] std::size_t number_spans() const {
-    return numbers_.list.size() + large_numbers_.list.size();
-  }
   [[nodiscard]] std::size_t all_spans() const {
-    return number_spans() + times_.list.size() + addresses_.list.size();
+    return numbers_.list.size() + times_.list.size() + addresses_.list.size();
   }
   void add_literal(const Condition::Literal& literal, std::span<const std::string> first);
   bool add_number(const Condition::Literal& literal, std::span<const std::string> first);
@@ -71,19 +70,24 @@ class Comparison {
   template <class Use>
   void with_values(const input::Column& column, const Use& use);
 
+  /// Whether doubles may be too coarse to compare the column with the literals.
+  [[nodiscard]] bool needs_digits(const input::Column& column) const;
+  /// Whether a cell is in the set, given that it has the same nearest double as a literal.
+  [[nodiscard]] bool has_exactly(std::string_view cell, double nearest) const;
+
   Condition::Kind kind_;
   bool is_negated_ = false;
   input::ColumnParser parser_;
   std::set<std::string, std::less<>> texts_;
   std::optional<input::Regex> pattern_;
   Spans<double> numbers_;
-  /// Holds every 64-bit integer, where a double would not, but is slower.
-  Spans<long double> large_numbers_;
+  /// The literals among those by their nearest doubles, which may not tell a cell from them.
+  std::multimap<double, input::numerals::Decimal> exact_numbers_;
+  bool has_long_number_ = false;
   Spans<std::int64_t> times_;
   Spans<kernels::Uint128> addresses_;
   // Of the column that is being read. A condition may have thousands of comparisons.
   inline static thread_local input::RowProblems unread_;
-  inline static thread_local std::vector<Key> keys_;
 };
 
 }  // namespace weir::engine

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <utility>
 
 #include "input/text/errors.hpp"
 #include "input/text/field_calls.hpp"

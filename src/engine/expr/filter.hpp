@@ -31,6 +31,7 @@ class Filter {
   }
   /// Ends the looking. Throws InvalidArgument for a literal that does not suit its comparison.
   void settle();
+  [[nodiscard]] bool has_time() const { return time_.has_value(); }
 
   /// Keeps the rows that pass and the first `width` columns. A row is malformed if it cannot be
   /// judged without a cell that is unreadable.

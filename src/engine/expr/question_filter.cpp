@@ -26,6 +26,8 @@ Filter::Columns QuestionFilter::columns_of(Worker& worker, input::Batch& rows) c
         throw InvalidArgument("to test the whole line, name the fields to profile with -f");
       worker.positions.push_back(input::find_field(worker.names, base, "the input"));
     }
+    if (!std::ranges::all_of(worker.derived, &std::string::empty, &input::DerivedField::list))
+      throw InvalidArgument("to test each item of a list, name the fields to profile with -f");
     worker.made.resize(bases.size());
   }
   worker.columns.clear();

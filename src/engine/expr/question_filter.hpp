@@ -20,6 +20,8 @@ class QuestionFilter {
   [[nodiscard]] std::vector<std::string> fields() const {
     return has_all_fields_ ? std::vector<std::string>() : model_.fields();
   }
+  /// Whether the last of them is each record's time.
+  [[nodiscard]] bool has_time() const { return model_.has_time(); }
   void look_at(input::Batch& rows);
   void settle() { model_.settle(); }
 

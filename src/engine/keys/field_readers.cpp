@@ -14,6 +14,7 @@ const input::Column& time_column(Columns columns, input::Column& joined) {
   std::vector<std::span<const std::string_view>> parts;
   for (const input::Column* part : columns) parts.push_back(part->texts());
   joined.clear();
+  joined.clock = columns[0]->clock;
   const std::span<std::string_view> texts = joined.make<std::string_view>(parts[0].size());
   std::string text;
   for (std::size_t row = 0; row < texts.size(); ++row) {

@@ -56,15 +56,20 @@ Texts KeySpec::part(const Column& column, input::Cleaning cleaning, input::Arena
     rewrite(times, [&](std::int64_t time) { return scratch.copy(input::format_time(time)); });
   } else {
     read_numbers(column, n, own);
-    rewrite(numbers_, [&](Key number) { return input::key_text(number, scratch); });
+    rewrite(numbers_, [&](Key number) {
+      return number.type() == Key::Type::kText ? scratch.copy(number.text())
+                                               : input::key_text(number, scratch);
+    });
   }
   return texts;
 }
 
 void KeySpec::read_numbers(const Column& column, std::size_t n, input::RowProblems& problems) {
   numbers_.resize(column.size(), Key(0));
-  if (type_ == KeyType::kInt) return parser(n).integers(column, numbers_.data(), problems);
-  parser(n).numbers(column, numbers_.data(), problems);
+  long_numbers_.clear();
+  if (type_ == KeyType::kInt)
+    return parser(n).integers(column, numbers_.data(), problems, &long_numbers_);
+  parser(n).numbers(column, numbers_.data(), problems, &long_numbers_);
 }
 
 Records KeySpec::unhashed(const KeyCells& cells, bool takes_numbers, input::RowProblems& problems) {

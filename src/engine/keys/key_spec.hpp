@@ -48,6 +48,7 @@ class KeySpec {
   std::vector<input::ColumnParser> parsers_;
   input::Arena scratch_;
   std::vector<Key> numbers_;
+  input::Arena long_numbers_;
   std::vector<std::uint64_t> hashes_;
   std::shared_ptr<const input::Column> dictionary_;
   std::vector<std::uint64_t> dictionary_hashes_;

@@ -2,6 +2,7 @@
 #include "engine/kinds/range.hpp"
 #include "engine/measures/functions.hpp"
 #include "sketch/checks.hpp"
+#include "sketch/range/ordinals.hpp"
 
 namespace weir::engine {
 namespace {

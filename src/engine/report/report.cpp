@@ -8,6 +8,7 @@
 
 #include "engine/report/cell.hpp"
 #include "engine/report/escaping.hpp"
+#include "input/text/composite_key.hpp"
 #include "input/values/numbers.hpp"
 
 namespace weir::engine {
@@ -133,6 +134,16 @@ void ResultTable::set(std::string_view column, ResultValue value, Role role) {
 ResultValue ResultTable::get(std::string_view column) const {
   const std::optional<std::size_t> position = find(column);
   return position && size() != 0 ? cells_[*position] : ResultValue();
+}
+
+void Report::doubt_deleted_rows() {
+  for (Report& part : parts) {
+    part.input.may_have_deleted |= input.may_have_deleted;
+    part.doubt_deleted_rows();
+  }
+  for (const char* claim : {"exact", "proven"}) {
+    if (input.may_have_deleted && summary.find(claim)) summary.set(claim, false);
+  }
 }
 
 void Report::note(std::string text) {

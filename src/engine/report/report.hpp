@@ -216,6 +216,8 @@ struct Report {
   ResultTable chart;
 
   [[nodiscard]] bool has_rows() const { return rows_passed_on + rows.size() != 0; }
+  /// Takes back "exact" and "proven", here and in the parts, if the input may have deleted rows.
+  void doubt_deleted_rows();
   /// Adds a note unless it is there already.
   void note(std::string text);
   /// One table for all its parts, with every column that any of them has, and a row for each

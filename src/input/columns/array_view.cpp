@@ -1,11 +1,16 @@
 #include "input/columns/array_view.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <bit>
 #include <charconv>
 #include <cmath>
 #include <string>
 
+#include "input/values/decimal.hpp"
+#include "input/values/numbers.hpp"
+#include "input/values/short_floats.hpp"
 #include "kernels/bits.hpp"
 #include "weir/error.hpp"
 
@@ -21,16 +26,8 @@ bool bit_at(const void* bits, std::size_t index) {
   return (static_cast<const std::uint8_t*>(bits)[index / 8] >> (index % 8) & 1) != 0;
 }
 
-double half_to_double(std::uint16_t bits) {
-  const int exponent = bits >> 10 & 31;
-  const int fraction = bits & 1023;
-  double magnitude = std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction, exponent - 25);
-  if (exponent == 31) magnitude = fraction == 0 ? HUGE_VAL : NAN;
-  return bits >> 15 != 0 ? -magnitude : magnitude;
-}
-
-/// A whole decimal is that integer; any other is the nearest double.
-Key decimal_key(const char* cell, std::size_t width, int scale) {
+/// An integer or a double if that keeps its digits, and otherwise its text.
+Key decimal_key(const char* cell, std::size_t width, int scale, Arena& scratch) {
   const Int128 value = width == 4   ? load<std::int32_t>(cell)
                        : width == 8 ? load<std::int64_t>(cell)
                                     : load<Int128>(cell);
@@ -40,16 +37,22 @@ Key decimal_key(const char* cell, std::size_t width, int scale) {
   if (scale <= 0) {
     if (value >= 0 && digits >> 64 == 0) return static_cast<std::uint64_t>(digits);
     if (value < 0 && digits <= std::uint64_t{1} << 63) return static_cast<std::int64_t>(-digits);
-    throw OverflowError("a whole decimal needs more than 64 bits; cast the column to text");
   }
-  std::string text;
-  for (; digits != 0; digits /= 10) text += static_cast<char>('0' + digits % 10);
-  if (value < 0) text += '-';
-  std::ranges::reverse(text);
-  text += "e-" + std::to_string(scale);
-  double nearest = 0;
-  std::from_chars(text.data(), text.data() + text.size(), nearest);
-  return nearest;
+  constexpr std::uint64_t kSixteenDigits = 1'000'000'000'000'000;
+  if (scale > 0 && scale <= 15 && digits < kSixteenDigits) {
+    std::uint64_t unit = 1;
+    for (int n = 0; n < scale; ++n) unit *= 10;
+    return (value < 0 ? -1.0 : 1.0) * static_cast<double>(static_cast<std::uint64_t>(digits)) /
+           static_cast<double>(unit);
+  }
+  numerals::Decimal number{
+      .negative = value < 0, .digits = fmt::to_string(digits), .exponent = -scale};
+  const std::string_view text = scratch.copy(number.text());
+  if (scale <= 0 || number.digits.size() > 17) return text;
+  // A double's key is its shortest text.
+  const double nearest = number.real().value;
+  return number.digits.size() <= 15 || key_text(nearest, scratch) == text ? Key(nearest)
+                                                                          : Key(text);
 }
 
 /// UTF-8, in which U+DC80 to U+DCFF stand for single bytes, as in Python's "surrogateescape".
@@ -133,8 +136,9 @@ class ArrayReader {
         return read_integers<std::uint8_t, std::uint16_t, std::uint32_t, std::uint64_t>();
       case Type::kFloat: return read_floats();
       case Type::kDecimal:
-        return read_present<Key>(
-            [&](const char* cell) { return decimal_key(cell, width, view_.scale); });
+        return read_present<Key>([&](const char* cell) {
+          return decimal_key(cell, width, view_.scale, column_.scratch());
+        });
       case Type::kBit: return read_bits();
       case Type::kBoolean:
         return read_all<Text>([](const char* cell) { return Key(*cell != 0).text(); });
@@ -202,9 +206,10 @@ class ArrayReader {
 
   void read_floats() const {
     if (view_.width == 2) {
-      read_all<double>([](const char* cell) { return half_to_double(load<std::uint16_t>(cell)); });
+      read_all<double>(
+          [](const char* cell) { return shortest_double_of_half(load<std::uint16_t>(cell)); });
     } else if (view_.width == 4) {
-      read_all<double>([](const char* cell) { return load<float>(cell); });
+      read_all<double>([](const char* cell) { return shortest_double(load<float>(cell)); });
     } else {
       read_all<double>([](const char* cell) { return load<double>(cell); });
     }

@@ -1,9 +1,12 @@
 #include "input/columns/arrow.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <cstdio>
 #include <system_error>
 
+#include "input/columns/lists.hpp"
 #include "input/text/errors.hpp"
 #include "kernels/bits.hpp"
 
@@ -138,9 +141,14 @@ class ArrowPiece final : public ColumnSource::Piece {
  public:
   ArrowPiece(std::shared_ptr<ArrowReader> reader, ArrowReader::Chunk chunk,
              std::span<const std::size_t> chosen, std::size_t first, std::size_t size)
-      : reader_(std::move(reader)), chunk_(std::move(chunk)), first_(first), size_(size) {
+      : reader_(std::move(reader)),
+        chunk_(std::move(chunk)),
+        chosen_(chosen.begin(), chosen.end()),
+        first_(first),
+        size_(size) {
     for (const std::size_t index : chosen) {
-      ArrayView& view = views_.emplace_back(reader_->column(*chunk_, index));
+      ArrayView& view = views_.emplace_back(
+          reader_->has_lists(index) ? ArrayView() : reader_->column(*chunk_, index));
       // Only text is sure to be readable in the entries that no row uses.
       const ArrayView* const words = view.dictionary.get();
       if (words == nullptr || (words->type != kOffsets && words->type != kViews) ||
@@ -155,13 +163,24 @@ class ArrowPiece final : public ColumnSource::Piece {
   [[nodiscard]] std::size_t size() const override { return size_; }
 
   void read(std::size_t n, std::size_t first, std::size_t rows, Column& column) override {
+    if (reader_->has_lists(chosen_[n]))
+      throw WrongType(
+          fmt::format("the lists of column '{0}' cannot be keys; each({0}) gives their items",
+                      reader_->names()[chosen_[n]]));
     views_[n].read(first_ + first, rows, column);
+    reader_->read_null_rows(*chunk_, first_ + first, column);
+  }
+
+  void read_lists(std::size_t n, std::size_t first, std::size_t rows, Column& column) override {
+    if (!reader_->has_lists(chosen_[n])) return read(n, first, rows, column);
+    reader_->read_lists(*chunk_, chosen_[n], first_ + first, rows, column);
     reader_->read_null_rows(*chunk_, first_ + first, column);
   }
 
  private:
   std::shared_ptr<ArrowReader> reader_;
   ArrowReader::Chunk chunk_;
+  std::vector<std::size_t> chosen_;
   std::vector<ArrayView> views_;
   std::size_t first_;
   std::size_t size_;
@@ -213,6 +232,47 @@ ArrayView ArrowReader::column(const ArrowArray& chunk, std::size_t index) const 
   view.offset += chunk.offset;
   view.size = chunk.length;
   return view;
+}
+
+const ArrowSchema& ArrowReader::schema_of(std::size_t index) const {
+  if (is_table()) return *schema_.children[index];
+  return schema_;
+}
+
+bool ArrowReader::has_lists(std::size_t index) const {
+  const std::string_view format = schema_of(index).format;
+  return format == "+l" || format == "+L" || format == "+vl" || format == "+vL" ||
+         format.starts_with("+w:");
+}
+
+void ArrowReader::read_lists(const ArrowArray& chunk, std::size_t index, std::size_t first,
+                             std::size_t rows, Column& column) const {
+  const ArrowSchema& schema = schema_of(index);
+  const ArrowArray& array = is_table() ? *chunk.children[index] : chunk;
+  const std::string_view format = schema.format;
+  const std::size_t offset = array.offset + (is_table() ? chunk.offset : 0);
+  const std::size_t fixed = format[1] == 'w' ? std::stoul(schema.format + 3) : 0;
+  const auto number = [&](int buffer, std::size_t at) -> std::size_t {
+    const auto* const bytes = static_cast<const char*>(array.buffers[buffer]);
+    return format.back() == 'L' ? kernels::load<std::int64_t>(bytes + 8 * at)
+                                : kernels::load<std::int32_t>(bytes + 4 * at);
+  };
+  const ArrayView values = view_of(*schema.children[0], *array.children[0]);
+  const std::span<std::string_view> lists = column.make<std::string_view>(rows);
+  ArrayView{.offset = offset, .validity = validity_of(array)}.read_nulls(first, rows, column);
+  Column items;
+  std::string list;
+  for (std::size_t row = 0, at = offset + first; row < rows; ++row, ++at) {
+    const std::size_t start = format[1] == 'w' ? at * fixed : number(1, at);
+    const std::size_t size = format[1] == 'w'   ? fixed
+                             : format[1] == 'v' ? number(2, at)
+                                                : number(1, at + 1) - start;
+    items.clear();
+    list.clear();
+    if (size != 0 && !column.is_missing(row)) values.read(start, size, items);
+    for (const std::string_view item : items.texts()) append_item(item, list);
+    lists[row] = column.scratch().copy(list);
+  }
 }
 
 void ArrowReader::read_null_rows(const ArrowArray& chunk, std::size_t first, Column& column) const {

@@ -79,11 +79,16 @@ class ArrowReader {
   Chunk next();
   /// A view that lasts as long as the chunk. Throws WrongType unless the values can be keys.
   [[nodiscard]] ArrayView column(const ArrowArray& chunk, std::size_t index) const;
+  /// Some rows of a column of lists, as lists.hpp has them.
+  void read_lists(const ArrowArray& chunk, std::size_t index, std::size_t first, std::size_t rows,
+                  Column& column) const;
+  [[nodiscard]] bool has_lists(std::size_t index) const;
   /// Flags the rows of a chunk that are null as a whole, as those of a struct column can be.
   void read_null_rows(const ArrowArray& chunk, std::size_t first, Column& column) const;
 
  private:
   [[nodiscard]] bool is_table() const;
+  [[nodiscard]] const ArrowSchema& schema_of(std::size_t index) const;
   void check(int status);
 
   Owned<ArrowArrayStream> stream_;

@@ -18,6 +18,7 @@ void Column::clear() {
   dictionary_.reset();
   printed_.clear();
   scratch_.clear();
+  clock = nullptr;
 }
 
 void Column::gather_missing(const Column& from, Selection rows) {
@@ -30,6 +31,7 @@ void Column::gather(const Column& from, Selection rows) {
   std::visit([&]<class T>(View<T> all) { pick_rows(all, rows, make<T>(rows.size()).data()); },
              from.values());
   gather_missing(from, rows);
+  clock = from.clock;
   dictionary_ = from.dictionary_;
   indices_.resize(dictionary_ ? rows.size() : 0);
   if (dictionary_) pick_rows(Selection(from.indices_), rows, indices_.data());

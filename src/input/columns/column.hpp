@@ -4,7 +4,9 @@
 #include <limits>
 #include <memory>
 #include <span>
+#include <string>
 #include <tuple>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -58,6 +60,10 @@ class Column {
   }
   /// Lasts until clear().
   Arena& scratch() { return scratch_; }
+  /// For a ColumnSource: a row whose value cannot be read, and why.
+  using Fault = std::pair<std::size_t, std::string>;
+  void spoil(std::size_t row, std::string why) { faults_.emplace_back(row, std::move(why)); }
+  std::vector<Fault> take_faults() { return std::exchange(faults_, {}); }
 
   /// Takes these rows of another column, whose texts must outlast this one's.
   void gather(const Column& from, Selection rows);
@@ -103,6 +109,9 @@ class Column {
         values());
   }
 
+  /// Null if nothing is known of its times. It outlasts the rows.
+  const InputClock* clock = nullptr;
+
  private:
   void gather_missing(const Column& from, Selection rows);
   void take_entries() const;
@@ -116,6 +125,7 @@ class Column {
   mutable EachType<Storage, std::tuple> storage_;
   mutable std::vector<std::string_view> printed_;
   mutable Arena scratch_;
+  std::vector<Fault> faults_;
 };
 
 }  // namespace weir::input

@@ -123,20 +123,24 @@ void ColumnParser::reals(const Column& column, double* out, RowProblems& problem
   });
 }
 
-void ColumnParser::numbers(const Column& column, Key* out, RowProblems& problems) const {
+void ColumnParser::numbers(const Column& column, Key* out, RowProblems& problems,
+                           Arena* scratch) const {
   if (copy_column<std::int64_t>(column, out, problems, [](std::uint64_t) { return 1U; })) return;
   read_column(
-      column, out, problems, [&](std::string_view text) { return number_reader.number(text); },
+      column, out, problems,
+      [&](std::string_view text) { return number_reader.number(text, scratch); },
       [&](std::size_t row) {
         const Key key = column.key(row);
         return finite_value(key) ? std::optional(key) : std::nullopt;
       });
 }
 
-void ColumnParser::integers(const Column& column, Key* out, RowProblems& problems) const {
+void ColumnParser::integers(const Column& column, Key* out, RowProblems& problems,
+                            Arena* scratch) const {
   if (copy_column<std::int64_t>(column, out, problems, [](std::uint64_t) { return 1U; })) return;
   read_column(
-      column, out, problems, [&](std::string_view text) { return number_reader.integer(text); },
+      column, out, problems,
+      [&](std::string_view text) { return number_reader.integer(text, scratch); },
       [&](std::size_t row) {
         const Key key = column.key(row);
         const bool is_whole =
@@ -176,6 +180,7 @@ void ColumnParser::weights(const Column& column, WeightReader& reader, std::int6
 }
 
 void ColumnParser::times(const Column& column, std::int64_t* out, RowProblems& problems) const {
+  const TimeReader reader = time_reader.of(column.clock != nullptr ? *column.clock : InputClock());
   SameDay same_day;
   // Learning costs two more readings, which times in no order would never repay.
   constexpr std::size_t kMissesPerLesson = 64;
@@ -188,12 +193,12 @@ void ColumnParser::times(const Column& column, std::int64_t* out, RowProblems& p
       [&](std::string_view text) -> Parsed<std::int64_t> {
         if (const std::optional<std::int64_t> time = same_day.read(text)) return *time;
         if (std::exchange(last_text, text) == text) return last;
-        if (misses++ % kMissesPerLesson == 0) same_day.learn(text, time_reader);
-        return last = time_reader.read(text);
+        if (misses++ % kMissesPerLesson == 0) same_day.learn(text, reader);
+        return last = reader.read(text);
       },
       [&](std::size_t row) -> std::optional<std::int64_t> {
-        if (stamps == nullptr) return time_reader.epoch(column.key(row));
-        return (*stamps)[row].is_in_calendar() ? std::optional(time_reader.instant((*stamps)[row]))
+        if (stamps == nullptr) return reader.epoch(column.key(row));
+        return (*stamps)[row].is_in_calendar() ? std::optional(reader.instant((*stamps)[row]))
                                                : std::nullopt;
       });
 }

@@ -12,8 +12,11 @@ namespace weir::input {
 /// Each call writes a value to `out` for each row, or else notes the row's problem.
 struct ColumnParser {
   void reals(const Column& column, double* out, RowProblems& problems) const;
-  void numbers(const Column& column, Key* out, RowProblems& problems) const;
-  void integers(const Column& column, Key* out, RowProblems& problems) const;
+  /// With `scratch`, a number that is too long for a key of its own type is its text.
+  void numbers(const Column& column, Key* out, RowProblems& problems,
+               Arena* scratch = nullptr) const;
+  void integers(const Column& column, Key* out, RowProblems& problems,
+                Arena* scratch = nullptr) const;
   /// Times 10^reader.decimals(), which grow if a row needs them to. Rows that have a problem
   /// already are passed over.
   static void weights(const Column& column, WeightReader& reader, std::int64_t* out,

@@ -25,6 +25,10 @@ class ColumnSource {
     /// Fills an empty column with the n-th chosen field, from row `first` on. Rows are asked for
     /// in order, or from 0 again.
     virtual void read(std::size_t n, std::size_t first, std::size_t rows, Column& column) = 0;
+    /// As read(), which refuses a list: here that is its text, as lists.hpp has it.
+    virtual void read_lists(std::size_t n, std::size_t first, std::size_t rows, Column& column) {
+      read(n, first, rows, column);
+    }
     /// Fills an empty column as ReadOptions::may_match wants it; false if that is not known.
     virtual bool read_range(std::size_t /*n*/, Column& /*column*/) { return false; }
   };
@@ -33,8 +37,7 @@ class ColumnSource {
   [[nodiscard]] virtual std::vector<std::string> fields() const = 0;
   /// What a field is, such as "a list", if that keeps it from being read.
   [[nodiscard]] virtual std::string unreadable(std::size_t /*field*/) const { return {}; }
-  /// For standard error.
-  [[nodiscard]] virtual std::vector<std::string> notes() const { return {}; }
+
   /// What messages call a row.
   [[nodiscard]] virtual std::string_view row_name() const { return "row"; }
   /// How far next() has come. Called on any thread.
@@ -68,7 +71,8 @@ struct InputSpec {
   std::optional<std::string> content;
   /// The same, for those that are fetched as they are needed.
   std::shared_ptr<ByteSource> bytes;
-  /// Makes it a folder of these, whose names start with its own.
+  /// Makes it a folder of these, whose names start with its own. Beside `bytes`, they only show
+  /// the log of a table that it lies in.
   std::vector<InputSpec> files;
   std::optional<ByteRange> range;
 };

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <ranges>
 #include <utility>
 
+#include "input/columns/lists.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_calls.hpp"
 #include "input/text/field_names.hpp"
@@ -50,6 +52,7 @@ DerivedField::Step step_of(const FieldCall& call) {
     };
   if (is("network(FIELD, 24), or with a second length for IPv6", 1, 2)) return network_step(more);
   if (is("lower(FIELD)", 0, 0)) return fold_case;
+  if (is("each(FIELD)", 0, 0)) return nullptr;
   is("extract(FIELD, 'regular expression')", 1, 1);
   try {
     return [regex = Regex(more[0])](std::string_view text, Arena&) mutable {
@@ -63,13 +66,20 @@ DerivedField::Step step_of(const FieldCall& call) {
 
 }  // namespace
 
-DerivedField::DerivedField(const std::string& name, const HasField& has_field) : base_(name) {
+DerivedField::DerivedField(const std::string& name, const HasField& has_field,
+                           std::span<const Constant> constants)
+    : base_(name) {
   constexpr std::size_t kDeepest = 32;
   for (;;) {
     const std::optional<FieldCall> call = read_call(base_);
-    if ((!call && base_ != kWholeRecord) || has_field(base_)) return;
+    std::optional<std::string> value;
+    for (const Constant& constant : constants) {
+      if (comparable(constant.name) == comparable(base_)) value = constant.value;
+    }
+    if ((!call && !value && base_ != kWholeRecord) || has_field(base_)) return;
     is_plain_ = false;
-    if (!call) {
+    if (!call || value) {
+      constant_ = value;
       base_.clear();
       return;
     }
@@ -79,35 +89,71 @@ DerivedField::DerivedField(const std::string& name, const HasField& has_field) :
     } catch (const InvalidArgument& error) {
       throw InvalidArgument(fmt::format("the field {} {}", quote(base_), error.what()));
     }
+    if (!steps_.back() && list_.empty()) list_ = base_;
     base_ = call->arguments[0];
   }
 }
 
+void DerivedField::take_items(Arena& scratch, const OnProblem& on_problem) {
+  ListReader reader;
+  std::vector<std::string_view> items;
+  for (std::size_t row = 0, n = 0; row + 1 < starts_.size(); ++row) {
+    starts_[row] = items.size();
+    for (; n < starts_[row + 1]; ++n) {
+      if (const char* const why = reader.read(texts_[n], scratch, items))
+        on_problem(row, Verdict::kMalformed,
+                   scratch.copy(fmt::format("{} is no list: {}", quote(texts_[n]), why)));
+    }
+  }
+  starts_.back() = items.size();
+  texts_ = std::move(items);
+}
+
 void DerivedField::derive(const Column& base, Column& out, const OnProblem& on_problem) {
-  const std::span<std::string_view> texts = out.make<std::string_view>(base.size());
-  std::ranges::copy(base.texts(), texts.begin());
+  if (constant_) {
+    texts_.assign(base.size(), *constant_);
+  } else {
+    texts_.assign(base.texts().begin(), base.texts().end());
+  }
+  starts_.resize(list_.empty() ? 0 : texts_.size() + 1);
+  std::iota(starts_.begin(), starts_.end(), 0);
+  const auto row_of = [this](std::size_t n) -> std::size_t {
+    return list_.empty() ? n : std::ranges::upper_bound(starts_, n) - starts_.begin() - 1;
+  };
   for (Step& step : std::views::reverse(steps_)) {
-    for (std::size_t row = 0; row < texts.size(); ++row) {
-      const std::string_view text = std::exchange(texts[row], {});
+    if (!step) take_items(out.scratch(), on_problem);
+    for (std::size_t n = 0; step && n < texts_.size(); ++n) {
+      const std::string_view text = std::exchange(texts_[n], {});
       if (text.empty()) continue;
       try {
         const Parsed<std::string_view> value = step(text, out.scratch());
-        texts[row] = value.value;
+        texts_[n] = value.value;
         if (value.verdict > Verdict::kMissing)
-          on_problem(row, value.verdict,
+          on_problem(row_of(n), value.verdict,
                      out.scratch().copy(fmt::format("{} {}", quote(text), value.why)));
       } catch (const Regex::Runaway& error) {
-        on_problem(row, Verdict::kFatal, error.what());
+        on_problem(row_of(n), Verdict::kFatal, error.what());
       }
     }
   }
+  out.borrow(std::span<const std::string_view>(texts_));
+  out.clock = base.clock;
 }
 
 std::vector<DerivedField> resolve_derived(std::vector<std::string>& fields,
-                                          const HasField& has_field) {
+                                          const HasField& has_field,
+                                          std::span<const Constant> constants) {
   std::vector<DerivedField> derived;
   derived.reserve(fields.size());
-  for (std::string& field : fields) field = derived.emplace_back(field, has_field).base();
+  std::string any;
+  for (std::string& field : fields) {
+    field = derived.emplace_back(field, has_field, constants).base();
+    if (any.empty() && !derived.back().takes_list()) any = field;
+  }
+  // A field that is read anyway costs less than the whole record.
+  for (std::size_t n = 0; n < fields.size(); ++n) {
+    if (derived[n].is_constant()) fields[n] = any;
+  }
   return derived;
 }
 

@@ -180,6 +180,7 @@ std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
       return std::nullopt;
     }
     block.is_last = block.bytes.empty();
+    block.is_pause = boundary_.yields_at_pauses && !stream_->is_ready();
   }
   block.ticket = tickets_++;
   exhausted_ = block.is_last;
@@ -265,6 +266,8 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
     if (buffer.front_marks.complete != all.size())
       throw CutInCell(fmt::format("{} cannot be divided, as its cells have line breaks", name_));
   }
+  if (boundary_.whole_records && !block.is_last && !block.is_pause)
+    cut = boundary_.whole_records(view(all.first(cut)));
   if (all.size() > kMaxRecordBytes) {
     const std::size_t end = std::min(view(all).find_first_of("\r\n", front), all.size());
     check_length(view(all.first(cut == 0 ? all.size() : end)),

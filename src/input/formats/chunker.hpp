@@ -7,6 +7,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -75,6 +76,11 @@ struct RecordBoundary {
   void (*follow)(std::string_view records, std::string& context) = nullptr;
   /// The file goes on after a line feed that is only assumed to end a record.
   bool is_cut_short = false;
+  /// For records of several lines: the size of the lines, among some that start with a record,
+  /// that no later line can belong to. Called by one thread at a time.
+  std::function<std::size_t(std::string_view lines)> whole_records;
+  /// A live input's last record does not wait for lines that may never come.
+  bool yields_at_pauses = false;
 };
 
 class Chunker {
@@ -92,6 +98,7 @@ class Chunker {
     std::uint64_t offset = 0;
     std::uint32_t ticket = 0;
     bool is_last = false;
+    bool is_pause = false;
     kernels::LineStats line_stats;
     /// The size of its whole records, if it has an end of one.
     std::optional<std::size_t> cut;

@@ -3,8 +3,12 @@
 
 #include <algorithm>
 
+#include "input/formats/colours.hpp"
 #include "input/formats/csv/sniff_edge_list.hpp"
+#include "input/formats/envelopes/envelopes.hpp"
 #include "input/formats/format.hpp"
+#include "input/formats/logs/aligned_columns.hpp"
+#include "input/formats/logs/other_web_logs.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
 #include "input/text/unicode.hpp"
@@ -31,16 +35,68 @@ const Format* format_given(const ReadOptions& options) {
   throw InvalidArgument("--log-format describes a log, so it takes no other --format");
 }
 
-const Format& find_format(const Sample& sample) {
+Schema bind_format(const Format& format, const Sample& sample) {
+  if (format.has_fields) return format.bind(sample);
+  if (sample.has_choice()) {
+    throw InvalidArgument(
+        "lines, words and baskets have no fields for --field, --weight, --by, --time or --where, "
+        "but for \"line\"");
+  }
+  Schema schema = format.bind(sample);
+  schema.has_fields = false;
+  schema.columns.assign(std::max<std::size_t>(sample.fields.size(), 1), Schema::kWhole);
+  if (sample.options.all_fields) schema.names = {"1"};
+  return schema;
+}
+
+/// With no field to look for, only what leaves no doubt is more than lines.
+Schema bind_whole_records(const Sample& sample) {
+  if (kJsonLines.recognises(sample)) return kJsonLines.bind(sample);
+  if (web::has_flow_header(sample)) return kAccessLog.bind(sample);
+  const Certainty table = table_header(sample);
+  const Certainty aligned = table == Certainty::kNo ? aligned_header(sample) : Certainty::kNo;
+  if (table == Certainty::kYes) return kCsv.bind(sample);
+  if (aligned == Certainty::kYes) return kFields.bind(sample);
+  Schema schema = bind_format(kLines, sample);
+  if (table == Certainty::kPerhaps || aligned == Certainty::kPerhaps) {
+    schema.notes.push_back(
+        fmt::format("{} is read as lines, though its first may be a header; {} says that it is, "
+                    "and --format lines that it is not",
+                    sample.name, table == Certainty::kPerhaps ? "--header" : "a field by name"));
+  }
+  return schema;
+}
+
+bool may_be_wrapped(const Format* told) {
+  return told == nullptr || std::ranges::count(std::array{&kJsonLines, &kJsonArray, &kAccessLog,
+                                                          &kLogfmt, &kSyslog, &kApplicationLog},
+                                               told) != 0;
+}
+
+/// Nothing if no format has the fields.
+std::optional<Schema> bind_plain(const Sample& sample) {
+  const bool is_inner = sample.depth != 0;
+  const Format* const told = is_inner ? format_given(sample.options) : format_told(sample);
   // A log that declares its fields is no plain table, whatever it is called.
   for (const Format* format : {&kW3c, &kZeek}) {
-    if (format_given(sample.options) == nullptr && format->recognises(sample)) return *format;
+    if (!is_inner && format_given(sample.options) == nullptr && told != &kBaskets &&
+        format->recognises(sample))
+      return format->bind(sample);
   }
-  if (const Format* format = format_told(sample)) return *format;
+  if (may_be_wrapped(told)) {
+    if (std::optional<Schema> schema = bind_envelope(sample)) return schema;
+  }
+  if (told != nullptr) return bind_format(*told, sample);
+  if (!sample.wants_fields()) return bind_whole_records(sample);
   for (const Format* format : kFormats) {
-    if (format->recognises != nullptr && format->recognises(sample)) return *format;
+    if (format->recognises != nullptr && (!is_inner || may_be_wrapped(format)) &&
+        format->recognises(sample))
+      return format->bind(sample);
   }
-  refuse_json_document(sample);
+  return std::nullopt;
+}
+
+[[noreturn]] void refuse_unknown_format(const Sample& sample) {
   std::string_view lines = sample.text;
   throw InvalidArgument(fmt::format(
       "{} has no field {}: it is not a table, JSON or a log that weir knows, and starts {}. Choose "
@@ -60,7 +116,7 @@ Schema detect_edges(const Sample& sample) {
     if (given != nullptr ? given == format : may_be && format->recognises(sample))
       return format->bind(sample);
   }
-  refuse_json_document(sample);
+
   return bind_edge_list(sample);
 }
 
@@ -84,21 +140,33 @@ const Format* binary_format(const Opening& opening) {
   return told != nullptr && told->open != nullptr ? told : nullptr;
 }
 
+bool has_header(const Sample& sample) try {
+  if (table_header(sample) == Certainty::kYes) return true;
+  return sample.first_name() ? bind_aligned_columns(sample).has_value()
+                             : aligned_header(sample) != Certainty::kNo;
+} catch (const InvalidArgument&) {
+  return false;
+}
+
+std::optional<Schema> detect_record(const Sample& sample) {
+  if (!sample.wants_names() || sample.options.raw || !has_colours(sample.text))
+    return bind_plain(sample);
+  const std::string plain = without_colours(sample.text);
+  std::optional<Schema> schema =
+      bind_plain({plain, sample.name, sample.options, sample.fields, sample.depth});
+  // The cells of a table are what they are.
+  if (schema && (schema->boundary.csv || !schema->has_fields)) return bind_plain(sample);
+  if (!schema) return schema;
+  schema->preamble = size_with_colours(sample.text, plain, schema->preamble);
+  pass_over_colours(*schema);
+  return schema;
+}
+
 Schema detect_schema(const Sample& sample) {
   if (sample.options.edge_list) return detect_edges(sample);
-  const Format& format = find_format(sample);
-  if (!format.has_fields && sample.has_choice()) {
-    throw InvalidArgument(
-        "lines, words and baskets have no fields for --field, --weight, --by, --time or --where, "
-        "but for \"line\"");
-  }
-  Schema schema = format.bind(sample);
-  schema.has_fields = format.has_fields;
-  if (!format.has_fields) {
-    schema.columns.assign(std::max<std::size_t>(sample.fields.size(), 1), Schema::kWhole);
-    if (sample.options.all_fields) schema.names = {"1"};
-  }
-  return schema;
+  std::optional<Schema> schema = detect_record(sample);
+  if (!schema) refuse_unknown_format(sample);
+  return *std::move(schema);
 }
 
 }  // namespace weir::input

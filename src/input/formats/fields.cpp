@@ -3,6 +3,7 @@
 
 #include "input/formats/csv/edge_list_comments.hpp"
 #include "input/formats/logs/aligned_columns.hpp"
+#include "input/formats/logs/time_shapes.hpp"
 #include "input/formats/logs/words.hpp"
 #include "input/formats/parser.hpp"
 #include "input/text/field_names.hpp"
@@ -13,11 +14,13 @@ namespace {
 
 class FieldsParser final : public Parser {
  public:
-  /// `from_end` says which columns are counted from the end of each line.
-  FieldsParser(const ParserSetup& setup, std::vector<bool> from_end)
-      : Parser(setup), from_end_(std::move(from_end)) {
+  /// `from_end` says which columns are counted from the end of each line, and `long_times`
+  /// which start a time of several words.
+  FieldsParser(const ParserSetup& setup, std::vector<bool> from_end, std::vector<bool> long_times)
+      : Parser(setup), from_end_(std::move(from_end)), long_times_(std::move(long_times)) {
     from_end_.resize(schema_.columns.size());
-    out_.place_by_first_column(true);
+    long_times_.resize(schema_.columns.size());
+    out_.place_by_first_column(!long_times_.empty() && !long_times_[0]);
   }
 
   void parse(Chunk& chunk) override {
@@ -47,11 +50,16 @@ class FieldsParser final : public Parser {
       } else {
         kernels::select_field(lines, schema_.delimiter, schema_.columns[n], out_.column(n));
       }
+      for (std::size_t row = 0; long_times_[n] && row < lines.size(); ++row) {
+        out_.column(n)[row] = whole_time(out_.column(n)[row], lines[row], out_.scratch());
+        out_.places()[row] = reinterpret_cast<std::uintptr_t>(lines[row].data());
+      }
     }
     out_.deliver(lines.size());
   }
 
   std::vector<bool> from_end_;
+  std::vector<bool> long_times_;
   std::array<std::string_view, kernels::kMaxPieces> lines_;
 };
 
@@ -64,6 +72,20 @@ void take_delimited_header(const Sample& sample, Schema& schema) {
     schema.names.emplace_back(trim(name));
     line.remove_prefix(std::min(line.size(), name.size() + 1));
   }
+}
+
+bool starts_long_time(const Sample& sample, std::size_t column) {
+  constexpr int kEnoughLines = 200;
+  Arena scratch;
+  std::string_view lines = sample.text;
+  for (int n = 0; n < kEnoughLines && !lines.empty(); ++n) {
+    const std::string_view line = take_line(lines);
+    std::string_view rest = line;
+    for (std::size_t before = 0; before < column && !rest.empty(); ++before) take_word(rest);
+    if (const std::string_view word = take_word(rest); whole_time(word, line, scratch) != word)
+      return true;
+  }
+  return false;
 }
 
 Schema bind_fields(const Sample& sample) {
@@ -89,8 +111,11 @@ Schema bind_fields(const Sample& sample) {
     if (from_end.back()) field.erase(0, 1);
   }
   schema.find_columns({sample.text, sample.name, sample.options, fields});
-  schema.make_parser = [from_end](const ParserSetup& setup) {
-    return std::make_unique<FieldsParser>(setup, from_end);
+  std::vector<bool> long_times;
+  for (std::size_t n = 0; n < fields.size() && delimiter == 0; ++n)
+    long_times.push_back(sample.is_time(n) && starts_long_time(sample, schema.columns[n]));
+  schema.make_parser = [from_end, long_times](const ParserSetup& setup) {
+    return std::make_unique<FieldsParser>(setup, from_end, long_times);
   };
   return schema;
 }

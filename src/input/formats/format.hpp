@@ -36,12 +36,13 @@ struct Format {
 };
 
 extern const Format kLines, kWords, kJsonLines, kJsonArray, kAccessLog, kW3c, kZeek, kLogfmt,
-    kSyslog, kCsv, kTsv, kFields, kBaskets, kParquet, kPcap;
+    kSyslog, kApplicationLog, kCsv, kTsv, kFields, kBaskets, kParquet, kPcap;
 
 /// In the order in which they are tried.
-inline constexpr std::array kFormats{&kLines, &kWords,  &kJsonLines, &kJsonArray, &kAccessLog,
-                                     &kW3c,   &kZeek,   &kLogfmt,    &kSyslog,    &kCsv,
-                                     &kTsv,   &kFields, &kBaskets,   &kParquet,   &kPcap};
+inline constexpr std::array kFormats{&kLines, &kWords, &kJsonLines, &kJsonArray, &kAccessLog,
+                                     &kW3c,   &kZeek,  &kLogfmt,    &kSyslog,    &kApplicationLog,
+                                     &kCsv,   &kTsv,   &kFields,    &kBaskets,   &kParquet,
+                                     &kPcap};
 
 /// The format that the flags or the input's name give, or null.
 const Format* format_told(const Sample& sample);
@@ -50,7 +51,11 @@ const Format* binary_format(const Opening& opening);
 /// Binds the format that the flags, the input's name or else its content shows.
 Schema detect_schema(const Sample& sample);
 
-/// Throws if the input is one JSON object over many lines, which no format reads.
-void refuse_json_document(const Sample& sample);
+/// The same for the lines within an envelope: nothing unless they are JSON or a log.
+std::optional<Schema> detect_record(const Sample& sample);
+/// Whether the input is a delimited table with a header; if a name is asked for, one that has it.
+Certainty table_header(const Sample& sample);
+/// The same for sure, of that or of aligned columns.
+bool has_header(const Sample& sample);
 
 }  // namespace weir::input

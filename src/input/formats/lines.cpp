@@ -24,8 +24,7 @@ class LinesParser final : public Parser {
 }  // namespace
 
 constinit const Format kLines{
-    "lines", "",
-    [](const Sample& sample) { return !sample.has_choice() && !sample.options.all_fields; },
-    [](const Sample& /*sample*/) { return Schema{make_parser<LinesParser>}; }, false};
+    "lines", "", nullptr, [](const Sample& /*sample*/) { return Schema{make_parser<LinesParser>}; },
+    false};
 
 }  // namespace weir::input

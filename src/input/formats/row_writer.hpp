@@ -85,7 +85,14 @@ class RowWriter {
     rows_.scratch.clear();
   }
 
+  /// Delivers rows that lie in another batch.
+  void forward(Batch::Source& rows) {
+    delivered_ += rows.size;
+    consume_(rows);
+  }
+
   // Doubts, which count no record.
+  void bad_cell(std::uintptr_t place, std::string_view why) { origin_.bad_cell(place, why); }
   void ragged(const char* place, std::string_view why) {
     origin_.ragged(reinterpret_cast<std::uintptr_t>(place), why);
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "input/formats/csv/sniff_edge_list.hpp"
+#include "input/io/source.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
 #include "input/text/unicode.hpp"
@@ -42,6 +43,14 @@ bool Sample::mostly(bool (*test)(std::string_view), int enough) const {
     passed += !line.empty() && test(line) ? 1 : 0;
   }
   return passed != 0 && 2 * passed >= lines;
+}
+
+void Schema::take_source(const Source& source, const ReadOptions& options) {
+  if (options.input_zone) clock.zone = options.input_zone;
+  if (options.all_fields && source.is_member())
+    constants.assign(source.constants().begin(), source.constants().end());
+  may_have_deleted = source.deleted_rows().has_value();
+  if (may_have_deleted) notes.push_back(*source.deleted_rows());
 }
 
 void Schema::check_width(const Sample& sample) const {

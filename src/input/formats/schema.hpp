@@ -16,7 +16,11 @@
 namespace weir::input {
 
 class Parser;
+class Source;
 struct ParserSetup;
+
+/// Whether the content shows something.
+enum class Certainty : std::uint8_t { kNo, kPerhaps, kYes };
 
 struct Sample {
   /// Whole lines, in UTF-8 and without a byte-order mark.
@@ -25,10 +29,20 @@ struct Sample {
   const ReadOptions& options;
   /// The fields asked for, as Scanner takes them.
   std::span<const std::string> fields;
+  /// How many envelopes have been taken off its lines.
+  int depth = 0;
 
   [[nodiscard]] bool is_blank() const;
   /// Whether any field is asked for, rather than the whole record.
   [[nodiscard]] bool has_choice() const;
+  /// The same, or all fields are.
+  [[nodiscard]] bool wants_fields() const { return options.all_fields || has_choice(); }
+  /// The same, and not by number alone.
+  [[nodiscard]] bool wants_names() const { return options.all_fields || first_name(); }
+  /// Whether the n-th field is read as each record's time.
+  [[nodiscard]] bool is_time(std::size_t n) const {
+    return n < options.time_fields.size() && options.time_fields[n];
+  }
   /// The first field that is not asked for by number.
   [[nodiscard]] std::optional<std::string> first_name() const;
   /// Whether a field is counted from the end, which needs a table's width even without a header.
@@ -61,9 +75,19 @@ struct Schema {
   std::string_view counted;
   /// False for lines, words and baskets.
   bool has_fields = true;
+  /// Its parser finds the fields behind any prefix.
+  bool passes_prefix = false;
   /// For each chosen field, what is to be made of the column that is read for it.
   std::vector<DerivedField> derived;
 
+  /// With ReadOptions::all_fields, those that follow the input's own.
+  std::vector<Constant> constants;
+  InputClock clock;
+  /// Rows may be among them that a table's log has deleted.
+  bool may_have_deleted = false;
+
+  /// Adds what is known of an input without reading it.
+  void take_source(const Source& source, const ReadOptions& options);
   /// Throws if `names` are more than the limit.
   void check_width(const Sample& sample) const;
   /// Sets `columns` from `names`. Throws for a field that is not there.

@@ -63,6 +63,7 @@ RawBytes::RawBytes(std::string name, int descriptor, const Control& control)
   if (S_ISREG(status.st_mode) && (status.st_blocks != 0 || status.st_size > kPage)) {
     base_ = std::clamp<off_t>(lseek(descriptor, 0, SEEK_CUR), 0, status.st_size);
     size_ = status.st_size - base_;
+    modified_ = status.st_mtime;
   }
 #ifdef F_SETPIPE_SZ
   // A larger pipe means fewer switches between its writer and us. A refusal costs only speed.

@@ -61,6 +61,8 @@ class RawBytes final : public ByteStream {
 
   /// For a regular file: its size when it was opened. Bytes appended since are not read.
   [[nodiscard]] std::optional<std::uint64_t> size() const { return size_; }
+  /// For a regular file: when it was last written, in seconds.
+  [[nodiscard]] std::optional<std::int64_t> modified() const { return modified_; }
   void set_size(std::uint64_t size) { size_ = size; }
   /// Reads on from the start of a range, as if the file ended with it.
   void narrow(std::uint64_t begin, std::uint64_t end);
@@ -88,6 +90,7 @@ class RawBytes final : public ByteStream {
   std::string fetched_;
   std::size_t fetched_from_ = 0;
   std::optional<std::uint64_t> size_;
+  std::optional<std::int64_t> modified_;
   /// Where the input starts in the file, as standard input may have been read in part.
   std::uint64_t base_ = 0;
   std::uint64_t position_ = 0;

@@ -17,6 +17,7 @@
 #include <zstd_errors.h>
 #include <bit>
 #include "input/text/errors.hpp"
+#include "kernels/bits.hpp"
 
 namespace weir::input {
 namespace {
@@ -353,18 +354,36 @@ class Transcoder final : public Decoder {
   std::uint64_t offset_ = 0;
 };
 
+constexpr std::string_view kLz4Magic = "\x04\x22\x4D\x18";
+
+/// The size of the skippable frames that a stream starts with, as far as it is worth looking.
+std::size_t skippable_size(ByteStream& stream) {
+  constexpr std::size_t kMost = 16 << 20;
+  for (std::size_t size = 0;;) {
+    const std::string_view head = stream.peek(size + 4, size == 0);
+    if (head.size() < size + 4 || (head[size] & 0xF0) != 0x50 ||
+        head.substr(size + 1, 3) != "\x2A\x4D\x18")
+      return size;
+    const std::string_view frame = stream.peek(size + 8).substr(size);
+    if (frame.size() < 8) return size + 4;
+    size += std::size_t{8} + kernels::load<std::uint32_t>(&frame[4]);
+    if (size > kMost) return kMost;
+  }
+}
+
 }  // namespace
 
 StreamPointer decompressed(StreamPointer stream, const std::string& name, std::uint64_t memory) {
-  const std::string_view head = stream->peek(4, true);
+  const std::string head(stream->peek(4, true).substr(0, 4));
   if (head.starts_with("\x1F\x8B")) return std::make_shared<Gzip>(std::move(stream), name);
-  const bool is_skippable_frame =
-      head.size() >= 4 && (head[0] & 0xF0) == 0x50 && head.substr(1, 3) == "\x2A\x4D\x18";
-  if (head.starts_with("\x28\xB5\x2F\xFD") || is_skippable_frame) {
+  // zstd and LZ4 have the same skippable frames, so the first other frame tells them apart.
+  const std::size_t skipped = skippable_size(*stream);
+  if (skipped != 0 && stream->peek(skipped + 4).substr(0, skipped + 4).ends_with(kLz4Magic))
+    return std::make_shared<Lz4>(std::move(stream), name);
+  if (skipped != 0 || head.starts_with("\x28\xB5\x2F\xFD"))
     return std::make_shared<Zstd>(std::move(stream), name, memory);
-  }
   if (head.starts_with("\xFD\x37zX")) return std::make_shared<Xz>(std::move(stream), name, memory);
-  if (head.starts_with("\x04\x22\x4D\x18")) return std::make_shared<Lz4>(std::move(stream), name);
+  if (head == kLz4Magic) return std::make_shared<Lz4>(std::move(stream), name);
   if (Bzip2::has_magic(*stream)) return std::make_shared<Bzip2>(std::move(stream), name);
   return stream;
 }

@@ -9,6 +9,8 @@
 #include <string>
 #include <vector>
 
+#include "input/values/time_zone.hpp"
+
 namespace weir::input {
 
 class Column;
@@ -19,8 +21,16 @@ struct ReadOptions {
   const Format* format = nullptr;
   /// nginx's log_format or Apache's LogFormat.
   std::string log_format;
-  /// The field that is read as each record's time. In a log it may be two words.
+  /// The path of the array in JSON whose items are the records, or "." for each whole value.
+  std::string records;
+  /// The field that is read as each record's time.
   std::string time_field;
+  /// Which of the chosen fields are read so. In a log, such a field may be several words.
+  std::vector<bool> time_fields;
+  /// The caller knows the form of the times, which must be left as they are written.
+  bool has_date_format = false;
+  /// Of the times that have no offset, if that is not the question's.
+  std::optional<TimeZone> input_zone;
   std::optional<char> delimiter;
   /// For tables; each is found from the content if not given, and is 0 for none.
   std::optional<char> quote;
@@ -50,7 +60,7 @@ struct ReadOptions {
   /// Deliver every field that an input has, under Batch::names(), instead of chosen ones.
   bool all_fields = false;
   /// The whole record is asked for only to be counted, so any field will do in its place.
-  std::optional<bool> counts_records;
+  bool only_counts = false;
   /// A cell that a short row lacks is missing, as it is with all_fields, instead of malformed.
   bool allow_short_rows = false;
   /// Names such as date,time: see joined_fields.hpp.

@@ -11,6 +11,7 @@
 #include "input/io/byte_stream.hpp"
 #include "input/io/file_signatures.hpp"
 #include "input/io/folder.hpp"
+#include "input/io/partitions.hpp"
 #include "input/io/spool.hpp"
 #include "input/text/errors.hpp"
 
@@ -28,6 +29,16 @@ std::shared_ptr<RawBytes> open_file(const InputSpec& file, const Control& contro
   return bytes;
 }
 
+namespace {
+
+bool has_parquet(std::span<const InputSpec> files, const Control& control) {
+  return std::ranges::any_of(
+             files, [](const InputSpec& file) { return file.name.ends_with(".parquet"); }) ||
+         starts_as_parquet(open_file(files[0], control)->peek_head(64));
+}
+
+}  // namespace
+
 Source::Source(InputSpec input, Control& control, std::span<const Source> earlier)
     : input_(std::move(input)), control_(&control) {
   if (input_.table) return;
@@ -36,13 +47,16 @@ Source::Source(InputSpec input, Control& control, std::span<const Source> earlie
   if (is_standard_input_) input_.name = "standard input";
   if (!content_ && !is_standard_input_ && !input_.bytes && input_.files.empty())
     input_.files = list_folder(name());
-  if (!input_.files.empty()) {
-    has_delta_log_ = std::ranges::any_of(input_.files, [&](const InputSpec& file) {
-      return file.name.find("_delta_log/", name().size()) != std::string::npos;
-    });
-    input_.files = table_files(std::move(input_.files), name());
+  const std::vector<InputSpec> listed = std::exchange(input_.files, {});
+  if (!listed.empty() && !input_.bytes) {
+    input_.files = data_files(listed, name());
+    if (has_parquet(input_.files, control))
+      deleted_rows_ = deleted_rows_warning(name(), listed, !listed[0].bytes);
     return;
   }
+  Partitions partitions;
+  partitions.add(name());
+  constants_ = partitions.constants(name());
 
   const std::shared_ptr<RawBytes> bytes = open();
   size_ = bytes->size();
@@ -59,6 +73,25 @@ Source::Source(InputSpec input, Control& control, std::span<const Source> earlie
     size_ = copy_->size();
   }
   if (!size_) pipe_ = bytes;
+  if (starts_as_parquet(head_)) deleted_rows_ = deleted_rows_warning(name(), listed, is_local());
+}
+
+bool Source::is_local() const {
+  return !input_.table && !input_.bytes && !content_ && !is_standard_input_;
+}
+
+std::vector<Source> Source::members() const {
+  std::vector<Source> members;
+  if (files().empty() || has_parquet(files(), *control_)) return members;
+  Partitions partitions;
+  for (const InputSpec& file : files()) partitions.add(file.name.substr(name().size()));
+  for (const InputSpec& file : files()) {
+    if (file.range && file.range->begin >= file.range->end && !members.empty()) continue;
+    Source& member = members.emplace_back(file, *control_);
+    member.is_member_ = true;
+    member.constants_ = partitions.constants(file.name.substr(name().size()));
+  }
+  return members;
 }
 
 /// One program may fill named pipes in turn. Those of a shell's <(...) have a writer each.

@@ -10,6 +10,7 @@
 #include <functional>
 #include <span>
 #include "input/columns/column_source.hpp"
+#include "input/columns/derived_field.hpp"
 #include "input/io/control.hpp"
 
 namespace weir::input {
@@ -33,8 +34,15 @@ class Source {
   [[nodiscard]] const std::shared_ptr<ColumnSource>& table() const { return input_.table; }
   /// Empty unless the input is a folder.
   [[nodiscard]] std::span<const InputSpec> files() const { return input_.files; }
-  /// Whether the folder has a log of Delta Lake.
-  [[nodiscard]] bool has_delta_log() const { return has_delta_log_; }
+  /// A source for each file of a folder; none if it is no folder, or one table of Parquet files.
+  [[nodiscard]] std::vector<Source> members() const;
+  [[nodiscard]] bool is_member() const { return is_member_; }
+  /// Whether it is a file or a folder of this machine.
+  [[nodiscard]] bool is_local() const;
+  /// The fields that the folders in its path give it.
+  [[nodiscard]] std::span<const Constant> constants() const { return constants_; }
+  /// A warning, if it is part of a table whose log may have deleted some of its rows.
+  [[nodiscard]] const std::optional<std::string>& deleted_rows() const { return deleted_rows_; }
   /// Given if only a part of the input is to be read.
   [[nodiscard]] std::optional<ByteRange> range() const { return input_.range; }
   [[nodiscard]] const Control& control() const { return *control_; }
@@ -77,7 +85,9 @@ class Source {
   std::shared_ptr<RawBytes> copy_;
   bool is_standard_input_ = false;
   bool is_late_ = false;
-  bool has_delta_log_ = false;
+  bool is_member_ = false;
+  std::vector<Constant> constants_;
+  std::optional<std::string> deleted_rows_;
   std::function<void(std::string_view)> late_check_;
 };
 

@@ -22,8 +22,10 @@ class Account final : public Origin {
     ragged_examples_ = 0;
     remarked_.clear();
   }
+  /// The further items of lists, each of which is a record to this consumer.
+  void add_items(std::uint64_t items) { entry_.records += items; }
   void enter(std::uint64_t records) {
-    entry_.records = records;
+    entry_.records += records;
     collector_.enter(source_, std::exchange(entry_, {}));
   }
 

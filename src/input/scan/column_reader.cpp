@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <mutex>
 #include <numeric>
+#include <tuple>
 
 #include "input/formats/csv/sniff_edge_list.hpp"
 #include "input/formats/format.hpp"
@@ -15,14 +16,40 @@
 namespace weir::input {
 namespace {
 
+bool is_in_calendar(const Column& column) {
+  const auto* const times = column.get<Timestamp>();
+  return times == nullptr || std::ranges::all_of(*times, &Timestamp::is_in_calendar);
+}
+
+/// A time that has no text is a fault of its cell alone.
+void spoil_far_times(Column& column, std::string_view name) {
+  Column near;
+  near.clock = column.clock;
+  const std::span<const Timestamp> times = *column.get<Timestamp>();
+  const std::span<Timestamp> kept = near.make<Timestamp>(times.size());
+  const std::span<std::uint8_t> missing = near.missing_flags(times.size());
+  for (std::size_t row = 0; row < times.size(); ++row) {
+    missing[row] = column.is_missing(row) || !times[row].is_in_calendar() ? 1 : 0;
+    if (missing[row] == 0) {
+      kept[row] = times[row];
+    } else if (!column.is_missing(row)) {
+      near.spoil(row,
+                 fmt::format("the field {} has a date outside the years 1 to 9999", quote(name)));
+    }
+  }
+  column = std::move(near);
+}
+
 class ColumnReader final : public Reader {
  public:
-  ColumnReader(std::shared_ptr<ColumnSource> table, const std::string& name,
+  ColumnReader(std::shared_ptr<ColumnSource> table, const Source& source,
                const ReadOptions& options, std::span<const std::string> fields)
       : table_(std::move(table)), options_(options) {
+    const std::string& name = source.name();
     schema_.names = table_->fields();
-    schema_.notes = table_->notes();
+
     schema_.counted = table_->row_name();
+    schema_.take_source(source, options);
     if (options.pairs || options.with || options.format == &kWords || options.format == &kBaskets) {
       throw InvalidArgument("words and baskets are read from text, not from a table of columns");
     }
@@ -37,12 +64,15 @@ class ColumnReader final : public Reader {
     }
     std::vector<std::string> bases(schema_.columns.size());
     bases.insert(bases.end(), fields.begin(), fields.end());
-    schema_.derived = resolve_derived(bases, [this](const std::string& name) {
-      return find_name(schema_.names, name).has_value();
-    });
+    schema_.derived = resolve_derived(
+        bases,
+        [this](const std::string& name) { return find_name(schema_.names, name).has_value(); },
+        source.constants());
     for (const std::string& field :
          split_joined(std::span(bases).last(fields.size()), options.joined_fields, schema_.names)) {
-      if (field.empty() && options.counts_records == true && !schema_.names.empty()) {
+      const bool takes_any =
+          options.only_counts || schema_.derived[schema_.columns.size()].is_constant();
+      if (field.empty() && takes_any && !schema_.names.empty()) {
         schema_.columns.push_back(first_readable());
         continue;
       }
@@ -83,12 +113,15 @@ class ColumnReader final : public Reader {
   }
 
   bool is_ruled_out(ColumnSource::Piece& piece) const {
-    if (!options_.may_match) return false;
+    // The ranges of local times are compared in the zone of the question.
+    if (!options_.may_match || options_.input_zone) return false;
     std::vector<Column> columns(schema_.columns.size());
     std::vector<const Column*> ranges(columns.size());
     for (std::size_t n = 0; n < columns.size(); ++n) {
       // The range of a column says nothing of what is derived from it.
-      if (schema_.derived[n].is_plain() && piece.read_range(n, columns[n])) ranges[n] = &columns[n];
+      if (schema_.derived[n].is_plain() && piece.read_range(n, columns[n]) &&
+          is_in_calendar(columns[n]) && columns[n].clock == nullptr)
+        ranges[n] = &columns[n];
     }
     return std::ranges::any_of(ranges, [](const Column* range) { return range != nullptr; }) &&
            !options_.may_match(ranges);
@@ -129,6 +162,7 @@ class ColumnReader final : public Reader {
           deliver_in_parts(count, most);
           continue;
         }
+        pass_on_faults(0, count);
         out_.deliver(count, true,
                      [&](std::size_t n, Column& column) { std::swap(column, read_[n]); });
         begin_ += count;
@@ -145,19 +179,37 @@ class ColumnReader final : public Reader {
     std::size_t read(std::size_t count) {
       constexpr std::size_t kMostBytes = 2 << 20;
       std::size_t row_bytes = 1;
+      faults_.clear();
       for (std::size_t n = 0; n < read_.size(); ++n) {
         read_[n].clear();
-        piece_->read(n, begin_, count, read_[n]);
-        auto& [dictionary, longest] = dictionaries_[n];
+        const Schema& schema = reader_.schema_;
+        schema.derived[n].takes_list() ? piece_->read_lists(n, begin_, count, read_[n])
+                                       : piece_->read(n, begin_, count, read_[n]);
+        auto& [dictionary, longest, has_far_times] = dictionaries_[n];
         if (std::exchange(dictionary, read_[n].dictionary()) != read_[n].dictionary()) {
           const auto* const texts = dictionary ? dictionary->get<std::string_view>() : nullptr;
           longest = texts == nullptr || texts->empty()
                         ? 0
                         : std::ranges::max(*texts, {}, &std::string_view::size).size();
+          has_far_times = dictionary && !is_in_calendar(*dictionary);
         }
+        if (dictionary ? has_far_times : !is_in_calendar(read_[n]))
+          spoil_far_times(read_[n],
+                          schema.names[reader_.options_.all_fields ? n : schema.columns[n]]);
+        for (auto& [row, why] : read_[n].take_faults())
+          faults_.emplace_back(n, row, std::move(why));
         row_bytes += longest;
       }
       return std::max<std::size_t>(kMostBytes / row_bytes, 1);
+    }
+
+    /// Those of some rows that have been read. Who allows short rows wants the other cells.
+    void pass_on_faults(std::size_t first, std::size_t count) {
+      for (const auto& [n, row, why] : faults_) {
+        if (row - first >= count) continue;
+        reader_.options_.allow_short_rows ? out_.bad_cell(row - first, why)
+                                          : out_.spoil(n, row - first, why);
+      }
     }
 
     void deliver_in_parts(std::size_t count, std::size_t most) {
@@ -165,6 +217,7 @@ class ColumnReader final : public Reader {
       std::iota(rows.begin(), rows.end(), 0);
       for (std::size_t first = 0; first < count && begin_ < end_; first += most) {
         const Selection part = Selection(rows).subspan(first, std::min(most, count - first));
+        pass_on_faults(first, part.size());
         out_.deliver(part.size(), true,
                      [&](std::size_t n, Column& column) { column.gather(read_[n], part); });
         // Those who look at a sample keep its cells.
@@ -190,8 +243,15 @@ class ColumnReader final : public Reader {
     bool is_ruled_out_ = false;
     bool is_sample_ = false;
     std::vector<Column> read_;
-    /// For each column, its latest dictionary and the longest text in that.
-    std::vector<std::pair<std::shared_ptr<const Column>, std::size_t>> dictionaries_;
+    /// Their columns, rows and causes.
+    std::vector<std::tuple<std::size_t, std::size_t, std::string>> faults_;
+    struct Dictionary {
+      std::shared_ptr<const Column> entries;
+      std::size_t longest_text = 0;
+      bool has_far_times = false;
+    };
+    /// The latest of each column.
+    std::vector<Dictionary> dictionaries_;
     std::uint64_t first_row_ = 0;
   };
 
@@ -215,10 +275,10 @@ class ColumnReader final : public Reader {
 
 }  // namespace
 
-std::unique_ptr<Reader> open_columns(std::shared_ptr<ColumnSource> table, const std::string& name,
+std::unique_ptr<Reader> open_columns(std::shared_ptr<ColumnSource> table, const Source& source,
                                      const ReadOptions& options,
                                      std::span<const std::string> fields) {
-  return std::make_unique<ColumnReader>(std::move(table), name, options, fields);
+  return std::make_unique<ColumnReader>(std::move(table), source, options, fields);
 }
 
 }  // namespace weir::input

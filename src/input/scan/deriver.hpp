@@ -1,7 +1,9 @@
 // Puts derived fields in the place of their bases, before any consumer sees a batch.
 #pragma once
 
-#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <span>
 #include <vector>
 
 #include "input/formats/schema.hpp"
@@ -10,40 +12,32 @@ namespace weir::input {
 
 class Deriver {
  public:
-  Deriver() = default;
-  explicit Deriver(const Schema& schema)
-      : has_fields_(schema.has_fields), spare_(schema.derived.size()) {
-    if (!std::ranges::all_of(schema.derived, &DerivedField::is_plain)) fields_ = schema.derived;
-  }
+  /// Is given rows, and how many more they are than the records that they come from.
+  using Use = std::function<void(Batch::Source& rows, std::uint64_t extra)>;
 
-  /// Calls consume() while `rows` has the derived columns.
-  template <class Consume>
-  void with_derived(Batch::Source& rows, Origin& origin, const Consume& consume) {
-    if (fields_.empty()) return consume();
-    const bool was_placed = std::exchange(rows.placed_by_first_column, false);
-    for (std::size_t row = 0; was_placed && row < rows.size; ++row)
-      rows.places[row] = reinterpret_cast<std::uintptr_t>(rows.columns[0].texts()[row].data());
-    // Backwards, as a format without fields fills only the first column.
-    for (std::size_t n = fields_.size(); n-- > 0;) {
-      if (fields_[n].is_plain() && (has_fields_ || n == 0)) continue;
-      spare_[n].clear();
-      fields_[n].derive(rows.columns[has_fields_ ? n : 0], spare_[n],
-                        [&](std::size_t row, Verdict verdict, std::string_view why) {
-                          if (verdict == Verdict::kFatal) origin.fail(rows.places[row], why);
-                          rows.spoiled.push_back({row, n, why});
-                        });
-      std::swap(rows.columns[n], spare_[n]);
-    }
-    std::ranges::stable_sort(rows.spoiled, {}, &Batch::Source::Spoiled::row);
-    rows.may_have_gaps = true;
-    consume();
-    rows.placed_by_first_column = was_placed;
-  }
+  Deriver() = default;
+  /// The schema must last.
+  explicit Deriver(const Schema& schema);
+
+  /// Calls consume() while `rows` has the derived columns, and knows its input's clock.
+  void with_derived(Batch::Source& rows, Origin& origin, const std::function<void()>& consume);
+  /// Within that, gives `use` the rows. If lists are among these columns, it gets a row for each
+  /// item instead, or for each combination of the items of several lists.
+  void with_items(Batch::Source& rows, std::span<const std::size_t> columns, Origin& origin,
+                  const Use& use);
 
  private:
+  /// Moves the rows that have been chosen into `items_`.
+  void gather_items(Batch::Source& rows, std::span<const std::size_t> columns);
+
+  const Schema* schema_ = nullptr;
   std::vector<DerivedField> fields_;
-  bool has_fields_ = true;
   std::vector<Column> spare_;
+
+  Batch::Source items_;
+  /// For each row of `items_`, its record; and for each column that is a list, its item.
+  std::vector<std::uint32_t> records_;
+  std::vector<std::vector<std::uint32_t>> chosen_;
 };
 
 }  // namespace weir::input

@@ -50,7 +50,14 @@ std::optional<std::string> Outline::time_field() const {
   const auto is_clock = [](const std::string& cell) { return cell.find(':') <= 2; };
   if (date != nullptr && time != nullptr && std::ranges::any_of(time->cells, is_clock))
     return date->name + ',' + time->name;
-  for (const char* name : {"time", "timestamp", "@timestamp", "ts", "datetime", "date"}) {
+  // What syslog carries may have the year that syslog's own time lacks.
+  const Field* const carried = find("message.time");
+  if (time != nullptr && carried != nullptr && !time->cells.empty() &&
+      !is_digit(time->cells[0][0]) && find("program") != nullptr && find("status") != nullptr)
+    return carried->name;
+  // The last two are journald's and Cloudflare's.
+  for (const char* name : {"time", "timestamp", "@timestamp", "ts", "datetime", "date",
+                           "__REALTIME_TIMESTAMP", "EdgeStartTimestamp"}) {
     if (const Field* const field = find(name)) return field->name;
   }
   // Any number could be a time, so those do not count.
@@ -65,6 +72,15 @@ std::optional<std::string> Outline::time_field() const {
   };
   if (std::ranges::count_if(fields, has_times) == 1)
     return std::ranges::find_if(fields, has_times)->name;
+  if (const Field* const start = find("start");
+      start != nullptr && (find("srcaddr") != nullptr || find("log-status") != nullptr))
+    return start->name;
+  for (const char* name : {"eventTime", "EventTimestampMs", "EdgeEndTimestamp"}) {
+    if (const Field* const field = find(name)) return field->name;
+  }
+  // Beside a month or a day, a year is only a part of the time.
+  const Field* const year = find("year");
+  if (year != nullptr && find("month") == nullptr && find("day") == nullptr) return year->name;
   return std::nullopt;
 }
 

@@ -50,7 +50,7 @@ void look_for_damage(ByteStream& stream, const RawBytes& raw);
 std::unique_ptr<Reader> open_reader(const Source& source, const ReadOptions& options,
                                     std::span<const std::string> fields);
 std::unique_ptr<Reader> open_text(const Opening& opening, std::span<const std::string> fields);
-std::unique_ptr<Reader> open_columns(std::shared_ptr<ColumnSource> table, const std::string& name,
+std::unique_ptr<Reader> open_columns(std::shared_ptr<ColumnSource> table, const Source& source,
                                      const ReadOptions& options,
                                      std::span<const std::string> fields);
 

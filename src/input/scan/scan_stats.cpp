@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/ranges.h>
 #include "input/text/errors.hpp"
@@ -19,6 +20,7 @@ void Stats::add(const Stats& other) {
   bad_cells += other.bad_cells;
   has_filter |= other.has_filter;
   partial |= other.partial;
+  may_have_deleted |= other.may_have_deleted;
   for (const std::string& note : other.notes) {
     if (std::ranges::find(notes, note) == notes.end()) notes.push_back(note);
   }
@@ -35,7 +37,10 @@ StatsCollector::StatsCollector(std::span<const Source> sources, std::span<const 
 void StatsCollector::open(std::size_t source, const Schema& schema) {
   const std::scoped_lock lock(mutex_);
   accounts_[source].counted = schema.counted;
-  if (!schema.notes.empty() && source < advised_source_) {
+  if (schema.may_have_deleted && !std::exchange(totals_.may_have_deleted, true))
+    advised_source_ = std::string::npos;
+  if (!schema.notes.empty() && source < advised_source_ &&
+      schema.may_have_deleted == totals_.may_have_deleted) {
     advised_source_ = source;
     advice_ = schema.notes;
   }

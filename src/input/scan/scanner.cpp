@@ -110,8 +110,7 @@ class Worker final : public Origin {
           deriver_.with_derived(rows, *this, [&] {
             look_for_values(rows);
             for (std::size_t n = 0; n < consumers.size(); ++n) {
-              view_.view(rows, consumers[n].columns, accounts_[n], consumers[n].spared);
-              if (view_.size() != 0) consumers[n].consume(number_, view_);
+              show(rows, consumers[n], accounts_[n]);
             }
           });
         }) {
@@ -134,6 +133,15 @@ class Worker final : public Origin {
   }
 
  private:
+  void show(Batch::Source& all, const Scanner::Consumer& consumer, Account& account) {
+    const auto use = [&](Batch::Source& rows, std::uint64_t extra) {
+      account.add_items(extra);
+      view_.view(rows, consumer.columns, account, consumer.spared);
+      if (view_.size() != 0) consumer.consume(number_, view_);
+    };
+    deriver_.with_items(all, consumer.columns, account, std::cref(use));
+  }
+
   void enter_records() {
     const std::uint64_t records = out_.take_records();
     for (Account& account : accounts_) account.enter(records);
@@ -188,6 +196,9 @@ class Worker final : public Origin {
   [[noreturn]] void fail(std::uintptr_t place, std::string_view why) override {
     accounts_[0].fail(place, why);
   }
+  void bad_cell(std::uintptr_t place, std::string_view why) override {
+    for (Account& account : accounts_) account.bad_cell(place, why);
+  }
   void missing(std::uint64_t records) override {
     for (Account& account : accounts_) account.missing(records);
   }
@@ -239,10 +250,12 @@ void Scanner::preview(const Consumer& consumer) {
   Deriver deriver;
   RowWriter out(origin, [&](Batch::Source& rows) {
     deriver.with_derived(rows, origin, [&] {
-      Batch view;
-      view.view(rows, consumer.columns, origin, consumer.spared);
-      has_rows = true;
-      consumer.consume(0, view);
+      deriver.with_items(rows, consumer.columns, origin, [&](Batch::Source& items, std::uint64_t) {
+        Batch view;
+        view.view(items, consumer.columns, origin, consumer.spared);
+        has_rows = true;
+        consumer.consume(0, view);
+      });
     });
   });
   for (std::size_t n = 0; n < scan.sources.size() && !has_rows; ++n) {

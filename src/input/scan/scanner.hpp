@@ -28,6 +28,8 @@ struct Stats {
   bool has_filter = false;
   /// The run was stopped before the end of its input.
   bool partial = false;
+  /// The input is part of a table whose log may have deleted some of its rows.
+  bool may_have_deleted = false;
   /// For standard error: the first malformed records, and advice.
   std::vector<std::string> notes;
 

@@ -5,12 +5,14 @@
 
 #include "input/formats/chunker.hpp"
 #include "input/formats/holes.hpp"
-#include "input/formats/json/array.hpp"
+#include "input/formats/json/arrangement.hpp"
+#include "input/formats/json/record_stream.hpp"
 #include "input/formats/line_range.hpp"
 #include "input/formats/parser.hpp"
 #include "input/io/decoders.hpp"
 #include "input/io/file_signatures.hpp"
 #include "input/scan/reader.hpp"
+#include "input/text/field_calls.hpp"
 #include "input/text/field_names.hpp"
 #include "input/text/joined_fields.hpp"
 #include "input/text/unicode.hpp"
@@ -36,7 +38,7 @@ std::string_view sample_of(ByteStream& stream, bool live) {
 }
 
 /// Tries the fields as they are named before it takes any of them apart.
-Schema detect_with_parts(const Sample& sample) {
+Schema detect_with_parts(const Sample& sample, std::span<const Constant> constants) {
   const auto names_with = [&](std::span<const std::string> fields) {
     try {
       return detect_schema({sample.text, sample.name, sample.options, fields}).names;
@@ -45,17 +47,26 @@ Schema detect_with_parts(const Sample& sample) {
     }
   };
   std::vector<std::string> fields(sample.fields.begin(), sample.fields.end());
-  std::vector<DerivedField> derived = resolve_derived(fields, [&](const std::string& name) {
-    return find_name(names_with({&name, 1}), name).has_value();
-  });
+  std::vector<DerivedField> derived = resolve_derived(
+      fields,
+      [&](const std::string& name) { return find_name(names_with({&name, 1}), name).has_value(); },
+      constants);
   if (sample.options.pairs && fields.size() > 2)
     throw InvalidArgument("pairs of items have no fields to choose or test");
   const std::vector<std::string>& joined = sample.options.joined_fields;
   if (!joined.empty()) fields = split_joined(fields, joined, names_with(fields));
-  Schema schema = detect_schema({sample.text, sample.name, sample.options, fields});
+  // Who names the line means it as it is written.
+  ReadOptions options = sample.options;
+  const auto is_line = [](const DerivedField& field) {
+    return !field.is_plain() && !field.is_constant();
+  };
+  if (std::ranges::all_of(fields, &std::string::empty) && std::ranges::any_of(derived, is_line) &&
+      format_told(sample) == nullptr && !options.edge_list)
+    options.format = &kLines;
+  Schema schema = detect_schema({sample.text, sample.name, options, fields});
   schema.derived = std::move(derived);
   if (!sample.fields.empty() && sample.fields[0].empty() && schema.names.size() > 1 &&
-      !sample.options.edge_list && sample.options.counts_records != true) {
+      !sample.options.edge_list && !sample.options.only_counts) {
     schema.notes.push_back(fmt::format("counting whole rows; -f chooses among the fields: {}",
                                        list_names(schema.names)));
   }
@@ -72,8 +83,13 @@ class TextReader final : public Reader {
     const std::uint64_t hole =
         closes_holes() ? skip_hole(*stream, name, raw_->size().has_value(), options.live) : 0;
     ReadOptions told = options;
-    if (is_json_array({stream->peek(4096, options.live), name, options, fields})) {
-      stream = json_array_items(stream, name);
+    std::vector<std::string> bases(fields.begin(), fields.end());
+    for (std::string& base : bases) {
+      while (const std::optional<FieldCall> call = read_call(base)) base = call->arguments[0];
+    }
+    const JsonArrangement json = find_json_arrangement(*stream, {{}, name, options, bases});
+    if (json.path) {
+      stream = json_records(stream, *json.path, name);
       told.format = &kJsonArray;
     } else if (told.format == &kJsonArray) {
       told.format = &kJsonLines;
@@ -83,7 +99,10 @@ class TextReader final : public Reader {
     const std::string_view sample = start.substr(mark);
     refuse_binary(sample, name, true);
     if (options.format == nullptr) refuse_binary(start_without_holes(sample), name, false);
-    schema_ = detect_with_parts({sample, name, told, fields});
+    schema_ = detect_with_parts({sample, name, told, fields}, opening.source.constants());
+    schema_.notes.insert(schema_.notes.begin(), json.notes.begin(), json.notes.end());
+    schema_.take_source(opening.source, options);
+    if (!options.live) schema_.clock.written = raw_->modified();
 
     const std::string preamble(sample.substr(0, schema_.preamble));
     has_bad_utf8_ = !is_utf8(preamble);
@@ -94,7 +113,8 @@ class TextReader final : public Reader {
     std::uint64_t offset = hole + mark + preamble.size();
     std::uint64_t first_line = 1 + count_line_ends(preamble);
     if (const std::optional<ByteRange> range = opening.source.range()) {
-      if (stream == raw_ && raw_->size() && schema_.boundary.follow == nullptr) {
+      if (stream == raw_ && raw_->size() && schema_.boundary.follow == nullptr &&
+          !schema_.boundary.whole_records) {
         const ByteRange lines = whole_lines(*raw_, *range, offset);
         schema_.boundary.is_cut_short = lines.end != raw_->size();
         raw_->narrow(offset = lines.begin, lines.end);

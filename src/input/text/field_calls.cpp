@@ -42,6 +42,14 @@ std::optional<FieldCall> read_call(std::string_view text) {
   return call;
 }
 
+std::string list_behind(std::string field) {
+  while (std::optional<FieldCall> call = read_call(field)) {
+    if (call->function == "each") return field;
+    field = std::move(call->arguments[0]);
+  }
+  return {};
+}
+
 std::size_t quoted_size(std::string_view text) {
   if (!text.starts_with('\'') && !text.starts_with('"')) return 0;
   for (std::size_t at = 1; (at = text.find(text[0], at)) != text.npos; at += 2) {

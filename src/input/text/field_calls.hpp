@@ -9,8 +9,8 @@
 
 namespace weir::input {
 
-inline constexpr std::array<std::string_view, 6> kFunctionNames{"url_path", "url_host", "url_param",
-                                                                "network",  "lower",    "extract"};
+inline constexpr std::array<std::string_view, 7> kFunctionNames{
+    "url_path", "url_host", "url_param", "network", "lower", "extract", "each"};
 /// The field that is the whole record.
 inline constexpr std::string_view kWholeRecord = "line";
 
@@ -22,6 +22,9 @@ struct FieldCall {
 
 /// Nothing unless the whole text is a call of one of the functions.
 std::optional<FieldCall> read_call(std::string_view text);
+/// The call of each() that gives a field several values in a record; empty if there is none.
+std::string list_behind(std::string field);
+
 /// The size of the call that a text starts with; 0 if there is none.
 std::size_t call_size(std::string_view text);
 

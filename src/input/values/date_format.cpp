@@ -131,7 +131,7 @@ class FormattedTime {
     } else if (!in_.zone_name(named)) {
       const std::size_t before = in_.rest().size();
       in_.skip("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz/_");
-      named.has_unknown_zone = true;
+      named.unknown_zone = "?";
       if (in_.rest().size() == before) return false;
     }
     named_ = named;
@@ -169,7 +169,7 @@ class FormattedTime {
     if (named_ && !moment_.has_offset) {
       moment_.offset_seconds = named_->offset_seconds;
       moment_.has_offset = named_->has_offset;
-      moment_.has_unknown_zone = named_->has_unknown_zone;
+      moment_.unknown_zone = named_->unknown_zone;
     }
     if (is_afternoon_ && !moment_.set_half_of_day(*is_afternoon_)) return false;
     if (has_day_) return true;

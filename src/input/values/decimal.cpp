@@ -249,6 +249,37 @@ bool Decimal::is_held_by(double nearest) const {
   return printed[0] == digits[0] && std::equal(digits.begin() + 1, digits.end(), &printed[2]);
 }
 
+bool Decimal::is_long() const {
+  if (std::ssize(digits) > kMostDigits || exponent > kMostDigits || exponent < -kMostDigits ||
+      digits.size() <= 15)
+    return false;
+  const std::optional<std::uint64_t> magnitude = whole(0);
+  if (magnitude && (!negative || *magnitude <= std::uint64_t{1} << 63)) return false;
+  return digits.size() > 17 || !is_held_by(real().value);
+}
+
+std::string Decimal::text() const {
+  if (digits.empty()) return "0";
+  std::string text = digits;
+  if (exponent >= 0) {
+    text.append(exponent, '0');
+  } else {
+    text.insert(0, std::max<std::int64_t>(1 - exponent - std::ssize(digits), 0), '0');
+    text.insert(text.size() + exponent, 1, '.');
+  }
+  if (negative) text.insert(0, 1, '-');
+  return text;
+}
+
+std::strong_ordering Decimal::compare(const Decimal& other) const {
+  const auto sign = [](const Decimal& of) { return of.digits.empty() ? 0 : of.negative ? -1 : 1; };
+  if (sign(*this) != sign(other) || digits.empty()) return sign(*this) <=> sign(other);
+  const auto size = [](const Decimal& of) {
+    return std::pair(of.exponent + std::ssize(of.digits), std::string_view(of.digits));
+  };
+  return negative ? size(other) <=> size(*this) : size(*this) <=> size(other);
+}
+
 void Decimal::round_to(int places) {
   if (decimals() <= places) return;
   const std::int64_t kept = std::ssize(digits) - (decimals() - places);

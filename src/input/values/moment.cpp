@@ -126,7 +126,7 @@ bool TimeCursor::offset(Moment& moment) {
   if ((take(':') || at_digit()) && !number(minutes, 2, 2)) return false;
   moment.offset_seconds = sign * (hours * 3600 + minutes * 60);
   moment.has_offset = true;
-  moment.has_unknown_zone = false;
+  moment.unknown_zone = {};
   return hours < 24 && minutes < 60;
 }
 
@@ -141,7 +141,7 @@ bool TimeCursor::zone_name(Moment& moment, bool is_mail) {
     moment.offset_seconds = -6 * 3600;
     moment.has_offset = true;
   } else if (name.size() >= 3 && name.size() <= 5 && name.ends_with('T')) {
-    moment.has_unknown_zone = true;
+    moment.unknown_zone = name;
   } else {
     return false;
   }

@@ -34,8 +34,8 @@ struct Moment {
   std::int64_t micros = 0;
   Span span = Span::kDay;
   Year year = Year::kFull;
-  /// It names a zone whose offset is not known.
-  bool has_unknown_zone = false;
+  /// The name of a zone whose offset is not known, in the text.
+  std::string_view unknown_zone;
 };
 
 bool is_real(Date date);

@@ -100,7 +100,7 @@ Parsed<double> NumberReader::real(std::string_view text) const {
   return any_real(text);
 }
 
-Parsed<Key> NumberReader::number(std::string_view text) const {
+Parsed<Key> NumberReader::number(std::string_view text, Arena* scratch) const {
   if (numerals::Simple simple{}; is_bare() && read_simple(text, decimal_mark_, simple)) {
     return simple.decimals == 0 ? Key(simple.digits) : Key(to_double(simple));
   }
@@ -108,11 +108,12 @@ Parsed<Key> NumberReader::number(std::string_view text) const {
   const Problem problem = read(text, number);
   if (problem.verdict != Verdict::kValue) return problem;
   if (const std::optional<Key> key = numerals::integer_key(number)) return *key;
+  if (scratch != nullptr && number.is_long()) return Key(scratch->copy(number.text()));
   const Parsed<double> value = nearest_double(number);
   return value ? Parsed(Key(value.value)) : Parsed<Key>(Problem(value));
 }
 
-Parsed<Key> NumberReader::integer(std::string_view text) const {
+Parsed<Key> NumberReader::integer(std::string_view text, Arena* scratch) const {
   if (numerals::Simple simple{};
       is_bare() && read_simple(text, decimal_mark_, simple) && simple.decimals == 0) {
     return Key(simple.digits);
@@ -121,6 +122,9 @@ Parsed<Key> NumberReader::integer(std::string_view text) const {
   const Problem problem = read(text, number);
   if (problem.verdict != Verdict::kValue) return problem;
   if (const std::optional<Key> key = numerals::integer_key(number)) return *key;
+  if (scratch != nullptr && number.exponent >= 0 &&
+      std::ssize(number.digits) + number.exponent <= numerals::kMostDigits)
+    return Key(scratch->copy(number.text()));
   return Problem{Verdict::kMalformed, number.exponent < 0 ? "is not a whole number"
                                                           : "is an integer of more than 64 bits"};
 }

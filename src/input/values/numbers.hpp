@@ -35,9 +35,10 @@ class NumberReader {
 
   /// The nearest finite double.
   [[nodiscard]] Parsed<double> real(std::string_view text) const;
-  /// An integer key if the value is whole and in [-2^63, 2^64), exactly; else a float key.
-  [[nodiscard]] Parsed<Key> number(std::string_view text) const;
-  [[nodiscard]] Parsed<Key> integer(std::string_view text) const;
+  /// An integer key if the value is whole and in [-2^63, 2^64), exactly; else a float key. With
+  /// `scratch`, one that would lose digits so is its text.
+  [[nodiscard]] Parsed<Key> number(std::string_view text, Arena* scratch = nullptr) const;
+  [[nodiscard]] Parsed<Key> integer(std::string_view text, Arena* scratch = nullptr) const;
   /// With every digit.
   Problem read(std::string_view text, numerals::Decimal& number) const;
 

@@ -32,6 +32,29 @@ std::int64_t origin(const Period& period) {
   return period.seconds % kSecondsPerWeek == 0 ? -3 * kSecondsPerDay : 0;
 }
 
+bool divides_hour(const Period& period) { return period.months == 0 && 3600 % period.seconds == 0; }
+
+/// How far the zone's clocks are into such a period when those of UTC start one.
+std::int64_t phase(const Period& period, std::int64_t second) {
+  return (period.zone.offset_at(second) % period.seconds + period.seconds) % period.seconds;
+}
+
+/// A clock that moves by half an hour cuts a period short, and so makes room for one more. Those
+/// are counted from a recent day, so that zones which no longer do it keep their saved numbers.
+std::int64_t short_periods(const Period& period, std::int64_t second) {
+  constexpr std::int64_t kJuly2026 = 1'782'864'000;
+  const auto plain_index = [&](std::int64_t at) {
+    return floor_divide(at + phase(period, at), period.seconds);
+  };
+  std::int64_t count = 0;
+  for (const std::int64_t change : period.zone.odd_changes()) {
+    if (change > std::max(second, kJuly2026)) break;
+    if (change > std::min(second, kJuly2026) && phase(period, change) != phase(period, change - 1))
+      count += plain_index(change - 1) + 1 - plain_index(change);
+  }
+  return second < kJuly2026 ? -count : count;
+}
+
 }  // namespace
 
 std::optional<Period> Period::parse(std::string_view text) {
@@ -61,11 +84,9 @@ std::string Period::text() const {
 }
 
 std::int64_t Period::index(std::int64_t second) const {
-  if (!zone.is_utc()) {
-    const bool divides_hour = months == 0 && 3600 % seconds == 0;
-    second = divides_hour ? second + (zone.offset_at(second) % seconds + seconds) % seconds
-                          : zone.latest_clock(second);
-  }
+  if (!zone.is_utc() && divides_hour(*this))
+    return floor_divide(second + phase(*this, second), seconds) + short_periods(*this, second);
+  second = zone.latest_clock(second);
   if (months == 0) return floor_divide(second - origin(*this), seconds);
   const Date date = date_of(floor_divide(second, kSecondsPerDay));
   return floor_divide(12 * (date.year - 1970) + date.month - 1, months);
@@ -74,10 +95,11 @@ std::int64_t Period::index(std::int64_t second) const {
 std::int64_t Period::start(std::int64_t index) const {
   const std::int64_t years = floor_divide(index * months, 12);
   const auto month = static_cast<int>(index * months - 12 * years + 1);
-  const std::int64_t clock =
+  std::int64_t clock =
       months == 0 ? index * seconds + origin(*this)
                   : days_since_epoch({static_cast<int>(1970 + years), month, 1}) * kSecondsPerDay;
   if (zone.is_utc()) return clock;
+  if (divides_hour(*this)) clock -= short_periods(*this, clock) * seconds;
   const auto has_begun = [&](std::int64_t second) { return this->index(second) >= index; };
   for (const std::int64_t guess : {clock, zone.to_utc(clock)}) {
     if (has_begun(guess) && !has_begun(guess - 1)) return guess;

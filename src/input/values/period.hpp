@@ -9,8 +9,9 @@
 
 namespace weir::input {
 
-/// Exactly one of the two lengths is positive. Periods that divide an hour are always as long as
-/// they say; longer ones follow the zone's clocks, so that a day may have 23 or 25 hours.
+/// Exactly one of the two lengths is positive. Periods that divide an hour are as long as they
+/// say, unless the clocks move by a part of one; longer ones follow the zone's clocks, so that a
+/// day may have 23 or 25 hours.
 struct Period {
   static constexpr std::int64_t kMaxMonths = 12'000;
   static constexpr std::int64_t kMaxSeconds = kMaxMonths * 31 * 86'400;

@@ -38,6 +38,18 @@ bool read_week_or_quarter(TimeCursor& in, Moment& moment) {
   return read_time_of_day(in, moment);
 }
 
+/// As -14:30:05:250, which Android's applications write without padding.
+bool read_loose_clock(TimeCursor in, Moment& moment) {
+  int milliseconds = 0;
+  if (!in.take('-') || !in.number(moment.hour, 1, 2) || !in.take(':') ||
+      !in.number(moment.minute, 1, 2) || !in.take(':') || !in.number(moment.second, 1, 2) ||
+      (in.take(':') && !in.number(milliseconds, 1, 3)))
+    return false;
+  moment.micros = in.take('.') ? in.fraction() : 1000 * milliseconds;
+  moment.span = Span::kInstant;
+  return in.at_end();
+}
+
 /// What follows the year of 20260301 or 20260301143005.
 bool read_compact(TimeCursor& in, std::uint32_t sizes, Moment& moment) {
   if (moment.date.year < 1900 || moment.date.year > 2199) return false;
@@ -45,6 +57,8 @@ bool read_compact(TimeCursor& in, std::uint32_t sizes, Moment& moment) {
   if (size != 8 && (size >= 32 || (sizes >> size & 1) == 0)) return false;
   in.number(moment.date.month, 2, 2);
   in.number(moment.date.day, 2, 2);
+  if (size == 8 && in.peek() == '-' && in.rest().find(':') <= 3)
+    return read_loose_clock(in, moment);
   if (size == 8 && (in.peek() != '-' || !in.at_digit(6))) return read_time_of_day(in, moment);
   in.take('-');
   if (!in.clock(moment)) return false;

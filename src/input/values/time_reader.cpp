@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <ctime>
 #include <utility>
 
 #include "input/text/errors.hpp"
@@ -21,9 +22,10 @@ constexpr Problem kImpossible{Verdict::kMalformed, "is not a real date and time"
 constexpr Problem kNoYear{Verdict::kMalformed, "has no year: give it with --year"};
 constexpr Problem kOtherOrder{
     Verdict::kMalformed, "does not have the day and the month in the order of the first records"};
-constexpr Problem kUnknownZone{Verdict::kFatal,
-                               "names a time zone that is unknown or has several meanings: replace "
-                               "the name with its offset, such as +0800"};
+constexpr Problem kUnknownZone{
+    Verdict::kFatal,
+    "names a time zone that is unknown or has several meanings: say where it is with --tz or "
+    "--input-tz, such as Asia/Shanghai or +0800"};
 constexpr Problem kUnbelievable{Verdict::kMalformed,
                                 "is no believable time since 1970: say what it is with "
                                 "--date-format, such as %s"};
@@ -76,6 +78,25 @@ Parsed<std::int64_t> read_epoch(TimeCursor in) {
   return within_calendar(negative ? -micros : micros);
 }
 
+/// As in a leap year.
+int day_of_year(Date date) {
+  return static_cast<int>(days_since_epoch({2000, date.month, date.day}) -
+                          days_since_epoch({2000, 1, 1}));
+}
+
+/// The last day that a log may have. A writer's clock may be ahead, or in another zone.
+Date last_day_of(std::optional<std::int64_t> written) {
+  return date_of(floor_divide(written ? *written : std::time(nullptr), kSecondsPerDay) + 2);
+}
+
+/// As 1987, or as the 1987.0 that a column with gaps turns into.
+std::optional<int> bare_year(std::string_view text) {
+  TimeCursor in(trim(text));
+  int year = 0;
+  const bool fits = in.number(year, 4, 4) && (in.at_end() || in.rest() == ".0");
+  return fits && year >= 1000 && year < 2200 ? std::optional(year) : std::nullopt;
+}
+
 /// The readings of a date that read_year_last() has read.
 struct Readings {
   Readings(std::string_view text, const Moment& moment)
@@ -93,7 +114,36 @@ struct Readings {
 }  // namespace dates
 
 TimeReader::TimeReader(std::string_view format, std::optional<int> year, TimeZone zone)
-    : format_(dates::checked_format(format)), year_(year), zone_(std::move(zone)) {}
+    : format_(dates::checked_format(format)),
+      year_(year),
+      zone_(zone),
+      asked_zone_(std::move(zone)) {}
+
+TimeReader TimeReader::of(const InputClock& clock) const {
+  TimeReader reader = *this;
+  if (clock.zone) reader.zone_ = *clock.zone;
+  if (last_day_) reader.last_day_ = dates::last_day_of(clock.written);
+  return reader;
+}
+
+std::vector<std::string> TimeReader::notes() const {
+  std::vector<std::string> notes = notes_;
+  if (year_ && has_passed_new_year_ && *has_passed_new_year_)
+    notes.push_back(
+        fmt::format("has times without a year that run past New Year, into {}", *year_ + 1));
+  return notes;
+}
+
+int TimeReader::year_of(Date date) const {
+  if (last_day_) {
+    const bool is_later =
+        std::pair(date.month, date.day) > std::pair(last_day_->month, last_day_->day);
+    return last_day_->year - (is_later ? 1 : 0);
+  }
+  if (first_day_of_year_ <= 0 || dates::day_of_year(date) >= first_day_of_year_) return date.year;
+  if (!*has_passed_new_year_) *has_passed_new_year_ = true;
+  return date.year + 1;
+}
 
 std::int64_t TimeReader::from_local(std::int64_t micros) const {
   if (zone_.is_utc()) return micros;
@@ -101,16 +151,26 @@ std::int64_t TimeReader::from_local(std::int64_t micros) const {
   return micros + (zone_.to_utc(second) - second) * kMicrosPerSecond;
 }
 
-Parsed<std::int64_t> TimeReader::checked(const dates::Moment& moment) const {
+Parsed<std::int64_t> TimeReader::checked(dates::Moment& moment) const {
   using namespace dates;
-  if (moment.year == Moment::Year::kMissing && (!year_ || (year_ == 1970 && !is_real(moment.date))))
-    return kNoYear;
+  if (moment.year == Moment::Year::kMissing) {
+    if (!year_ && !last_day_) return kNoYear;
+    if (!is_real({2000, moment.date.month, moment.date.day})) return kImpossible;
+    moment.date.year = year_of(moment.date);
+    if (!year_ && !is_real(moment.date)) return kNoYear;
+  }
   const bool is_midnight = moment.hour == 24 && moment.minute == 0 && moment.second == 0;
   if (!is_real(moment.date) || (moment.hour > 23 && !is_midnight) || moment.minute > 59 ||
       moment.second > 60) {
     return kImpossible;
   }
-  if (moment.has_unknown_zone) return kUnknownZone;
+  if (!moment.unknown_zone.empty()) {
+    std::optional<std::int32_t> offset = zone_.offset_named(moment.unknown_zone);
+    if (!offset) offset = asked_zone_.offset_named(moment.unknown_zone);
+    if (!offset) return kUnknownZone;
+    moment.offset_seconds = *offset;
+    moment.has_offset = true;
+  }
   // A leap second belongs to the day that it ends.
   const int second =
       moment.hour * 3600 + moment.minute * 60 + std::min(moment.second, 59) - moment.offset_seconds;
@@ -148,7 +208,9 @@ Parsed<std::int64_t> TimeReader::read(std::string_view text, dates::Moment& mome
   text = trim(text);
   if (is_placeholder(text)) return Problem{Verdict::kMissing};
   const TimeCursor in(text);
-  const auto afresh = [&]() -> Moment& { return moment = {.date = {year_.value_or(1970), 1, 1}}; };
+  const auto afresh = [&]() -> Moment& {
+    return moment = {.date = {year_.value_or(last_day_ ? last_day_->year : 1970), 1, 1}};
+  };
   if (format_ == "%s") {
     moment.span = Moment::Span::kInstant;
     return read_epoch(in);
@@ -158,6 +220,8 @@ Parsed<std::int64_t> TimeReader::read(std::string_view text, dates::Moment& mome
     if (problem.verdict != Verdict::kValue) return problem;
     return checked(moment);
   }
+  if (const std::optional<int> year = has_bare_years_ ? bare_year(text) : std::nullopt)
+    return checked(moment = {.date = {*year, 1, 1}, .span = Moment::Span::kYear});
   if (read_year_first(in, compact_sizes_, moment) || read_log_time(in, afresh()))
     return checked(moment);
   moment.span = Moment::Span::kInstant;
@@ -251,6 +315,10 @@ void TimeReader::settle_numbers(std::span<const std::string> first) {
     }
   }
   has_early_epochs_ &= epochs > hours + minutes;
+  const auto years = std::ranges::count_if(
+      first, [](const std::string& text) { return bare_year(text).has_value(); });
+  has_bare_years_ =
+      10 * years > 9 * (std::ssize(first) - std::ranges::count_if(first, is_placeholder));
   if (epochs > minutes) compact_sizes_ &= ~(1U << 12);
   if (hours <= epochs) return;
   compact_sizes_ |= 1U << 10;
@@ -265,7 +333,8 @@ void TimeReader::settle(std::span<const std::string> first) {
     settle_order(first);
     settle_numbers(first);
   }
-  const std::optional<int> given = std::exchange(year_, year_.value_or(1970));
+  if (!year_) last_day_ = last_day_of(std::nullopt);
+  std::size_t days = 0;
   std::size_t times = 0;
   std::size_t small = 0;
   std::size_t yearless = 0;
@@ -275,6 +344,7 @@ void TimeReader::settle(std::span<const std::string> first) {
     const Parsed<std::int64_t> time = read(text, moment);
     small += time.why == kTooSmall ? 1 : 0;
     if (!time) continue;
+    days += moment.span == Moment::Span::kDay ? 1 : 0;
     times += std::abs(time.value) > kMicrosPerSecond ? 1 : 0;
     yearless += moment.year == Moment::Year::kMissing ? 1 : 0;
     if (moment.year == Moment::Year::kShort && moment.date.year >= 2045) far_ahead = text;
@@ -284,12 +354,41 @@ void TimeReader::settle(std::span<const std::string> first) {
     notes_.push_back(fmt::format(
         "has years of two digits, as in {}, which are read as 1969 to 2068", quote(far_ahead)));
   }
-  if (!given && yearless != 0 && 2 * yearless >= times) {
-    notes_.emplace_back(
-        "has times without a year, which are put in 1970; --year gives them theirs");
+  has_only_dates_ = days != 0 && days >= times;
+  if (yearless == 0 || 2 * yearless < times) {
+    last_day_.reset();
+  } else if (year_) {
+    settle_new_year(first);
   } else {
-    year_ = given;
+    notes_.emplace_back(
+        "has times without a year, which are put in the twelve months up to the file's date, or "
+        "for a pipe up to today; --year gives them theirs");
   }
+}
+
+void TimeReader::settle_new_year(std::span<const std::string> first) {
+  using namespace dates;
+  constexpr int kYear = 366;
+  // Records may be a little out of order, and older files may follow newer ones.
+  constexpr int kDisorder = 2;
+  constexpr int kOlderFiles = 120;
+  first_day_of_year_ = 0;
+  std::vector<int> days;
+  for (const std::string& text : first) {
+    Moment moment;
+    if (read(text, moment) && moment.year == Moment::Year::kMissing)
+      days.push_back(day_of_year(moment.date));
+  }
+  if (!year_ || days.empty()) return;
+  int passed = 0;
+  for (std::size_t n = 1; n < days.size(); ++n) {
+    const int step = (days[n] - days[n - 1] + kYear + kDisorder) % kYear - kDisorder;
+    // Dates in no order are not those of a log.
+    if ((days[n] < days[n - 1] && step > kYear / 2) || (passed += step) >= kYear - kDisorder)
+      return;
+  }
+  first_day_of_year_ = days[0] - (days[0] + passed >= kYear ? kDisorder : kOlderFiles);
+  has_passed_new_year_ = std::make_shared<std::atomic<bool>>();
 }
 
 }  // namespace weir::input

@@ -51,6 +51,10 @@ TimeZone TimeZone::named(std::string_view name) {
   if (dates::TimeCursor in(name); in.offset(moment) && in.at_end()) {
     if (moment.offset_seconds == 0) return zone;
     rules = {format_offset(moment.offset_seconds), {}, {moment.offset_seconds}};
+    for (const auto& [abbreviation, minutes] :
+         {std::pair("CST", -360), {"CST", 480}, {"IST", 60}, {"IST", 120}, {"IST", 330}}) {
+      if (60 * minutes == moment.offset_seconds) rules.abbreviations[abbreviation] = 60 * minutes;
+    }
   } else {
     // A saved file brings its zone's name, which must not lead out of the database.
     const std::filesystem::path folder = zone_folder();
@@ -64,6 +68,10 @@ TimeZone TimeZone::named(std::string_view name) {
     const std::string content(std::istreambuf_iterator<char>(file), {});
     if (!read_zone_file(content, rules))
       throw InvalidArgument("has a damaged file in the time zone database");
+  }
+  for (std::size_t n = 0; n < rules.changes.size(); ++n) {
+    if (rules.changes[n] > 0 && (rules.offsets[n + 1] - rules.offsets[n]) % 3600 != 0)
+      rules.odd_changes.push_back(rules.changes[n]);
   }
   zone.rules_ = std::make_shared<const Rules>(std::move(rules));
   return zone;
@@ -86,6 +94,16 @@ std::int64_t TimeZone::to_utc(std::int64_t local) const {
   if (offset_at(local - before) == before) return local - before;
   const std::int64_t after = offset_at(local + kSecondsPerDay);
   return local - (offset_at(local - after) == after ? after : before);
+}
+
+std::optional<std::int32_t> TimeZone::offset_named(std::string_view abbreviation) const {
+  if (is_utc()) return std::nullopt;
+  const auto found = rules_->abbreviations.find(abbreviation);
+  return found != rules_->abbreviations.end() ? std::optional(found->second) : std::nullopt;
+}
+
+std::span<const std::int64_t> TimeZone::odd_changes() const {
+  return is_utc() ? std::span<const std::int64_t>() : rules_->odd_changes;
 }
 
 std::string format_offset(std::int64_t seconds) {

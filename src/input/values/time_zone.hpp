@@ -2,7 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -26,6 +29,11 @@ class TimeZone {
   /// A time that the clocks show twice is the first. One that they skip has the earlier offset.
   [[nodiscard]] std::int64_t to_utc(std::int64_t local) const;
 
+  /// The offset that an abbreviation such as CST last stood for here, if it ever did.
+  [[nodiscard]] std::optional<std::int32_t> offset_named(std::string_view abbreviation) const;
+  /// When its clocks have moved by a part of an hour since 1970, or will.
+  [[nodiscard]] std::span<const std::int64_t> odd_changes() const;
+
   friend bool operator==(const TimeZone& a, const TimeZone& b) { return a.name() == b.name(); }
 
   struct Rules {
@@ -33,6 +41,8 @@ class TimeZone {
     /// In order. offsets[n] holds until changes[n], and the last one for ever.
     std::vector<std::int64_t> changes;
     std::vector<std::int32_t> offsets;
+    std::map<std::string, std::int32_t, std::less<>> abbreviations;
+    std::vector<std::int64_t> odd_changes;
   };
 
  private:

@@ -1,7 +1,9 @@
 // Times as microseconds since 1970 in UTC, from year 1 to 9999.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -51,6 +53,14 @@ struct Timestamp {
   Style style = Style::kUtc;
 };
 
+/// What is known of an input's times, beyond their text.
+struct InputClock {
+  /// Of those without an offset, if it is not the question's.
+  std::optional<TimeZone> zone;
+  /// When the input was last written, in seconds; if that is not known, now.
+  std::optional<std::int64_t> written;
+};
+
 namespace dates {
 struct Moment;
 }
@@ -64,8 +74,14 @@ class TimeReader {
                       TimeZone zone = {});
   /// Lets the first cells of a field settle what one cell alone leaves open.
   void settle(std::span<const std::string> first);
+  /// Lets a log's first times show whether it may run on from the given year into the next.
+  void settle_new_year(std::span<const std::string> first);
+  /// The same reader, for the cells of one input.
+  [[nodiscard]] TimeReader of(const InputClock& clock) const;
+  /// Whether the first cells were dates without a time of day.
+  [[nodiscard]] bool has_only_dates() const { return has_only_dates_; }
   /// What that has left in doubt. Each completes a sentence that starts with the field's name.
-  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  [[nodiscard]] std::vector<std::string> notes() const;
 
   [[nodiscard]] Parsed<std::int64_t> read(std::string_view text) const;
   /// The last microsecond of a text that names a whole day, week, month, quarter or year.
@@ -84,7 +100,8 @@ class TimeReader {
 
   Parsed<std::int64_t> read(std::string_view text, dates::Moment& moment) const;
   [[nodiscard]] Parsed<std::int64_t> read_number(std::string_view text) const;
-  [[nodiscard]] Parsed<std::int64_t> checked(const dates::Moment& moment) const;
+  [[nodiscard]] Parsed<std::int64_t> checked(dates::Moment& moment) const;
+  [[nodiscard]] int year_of(Date date) const;
   [[nodiscard]] std::int64_t from_local(std::int64_t micros) const;
   Problem put_in_order(std::string_view text, dates::Moment& moment) const;
   void settle_order(std::span<const std::string> first);
@@ -93,6 +110,15 @@ class TimeReader {
   std::string format_;
   std::optional<int> year_;
   TimeZone zone_;
+  /// That of the question, where `zone_` is an input's.
+  TimeZone asked_zone_;
+  /// Without `year_`, a date that has no year is the latest one up to this day.
+  std::optional<Date> last_day_;
+  /// With it, one before this day of the year is in the next, which all copies then note.
+  int first_day_of_year_ = 0;
+  std::shared_ptr<std::atomic<bool>> has_passed_new_year_;
+  bool has_only_dates_ = false;
+  bool has_bare_years_ = false;
   Order order_ = Order::kOpen;
   /// Bit n is set if n digits are a date with its time, rather than an epoch.
   std::uint32_t compact_sizes_ = 1U << 12 | 1U << 14 | 1U << 17 | 1U << 20;

@@ -134,6 +134,11 @@ bool read_zone_file(std::string_view file, TimeZone::Rules& rules) {
   const auto add_offset = [&](std::size_t type) {
     if (type >= header.types) return false;
     rules.offsets.push_back(static_cast<std::int32_t>(number_at(file, types + 6 * type, 4)));
+    const std::size_t name =
+        types + 6 * header.types + static_cast<std::uint8_t>(file[types + 6 * type + 5]);
+    if (name >= header.end) return false;
+    rules.abbreviations[std::string(file.substr(name, file.find('\0', name) - name))] =
+        rules.offsets.back();
     return std::abs(std::int64_t{rules.offsets.back()}) < kSecondsPerDay;
   };
   if (!add_offset(0)) return false;

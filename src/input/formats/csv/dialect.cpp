@@ -6,6 +6,7 @@
 #include <array>
 #include <utility>
 
+#include "input/formats/csv/odd_rows.hpp"
 #include "input/formats/csv/sniff_header.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
@@ -127,7 +128,8 @@ CsvDialect find_layout(std::string_view sample, const DialectClues& clues) {
   table.rows.erase(std::remove_if(table.rows.begin() + first + 1, table.rows.end(), is_comment),
                    table.rows.end());
   const RowSpan rows = RowSpan(table.rows).subspan(first);
-  const bool is_header = options.header || !clues.names.empty() || start != after_comments;
+  const bool is_header =
+      options.header || !clues.names.empty() || start != after_comments || table.is_drawn;
   const FirstRow judged = options.no_header ? FirstRow::kData
                           : is_header       ? FirstRow::kHeader
                                             : judge_first_row(rows);
@@ -139,12 +141,21 @@ CsvDialect find_layout(std::string_view sample, const DialectClues& clues) {
                           }) >= 0.8 * rows.size();
   const bool stands_out =
       !options.no_header && (is_header ? judge_first_row(rows) : judged) == FirstRow::kHeader;
-  dialect.is_evident = options.delimiter || table.named_row ||
+  dialect.is_drawn = table.is_drawn;
+  dialect.is_evident = table.is_drawn || options.delimiter || table.named_row ||
                        (rows[0].cells.size() > 1 && (is_regular || table.regularity >= 0.8) &&
                         (dialect.syntax.delimiter == '\t' || !is_wordy || stands_out));
   dialect.quotes_with_care = (rows[0].starts_with_quote && judged != FirstRow::kData) ||
                              std::ranges::any_of(rows, &CsvRow::has_doubled_quote);
   take_first_row(rows, judged, dialect);
+  find_odd_rows(rows, dialect);
+  const bool is_table = rows.size() > 1 && rows[0].filled() > 1 &&
+                        (is_regular || table.regularity >= 0.8) && has_plain_names(rows[0]);
+  if (table.is_drawn || options.header || (is_table && stands_out)) {
+    dialect.has_header = Certainty::kYes;
+  } else if (is_table && judged == FirstRow::kUnclear && dialect.is_evident) {
+    dialect.has_header = Certainty::kPerhaps;
+  }
   // Without a header the comments are left to the parser, which says that it skips them.
   if (dialect.preamble != 0) dialect.preamble += start;
   return dialect;

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "input/formats/schema.hpp"
 #include "input/io/read_options.hpp"
 #include "kernels/text.hpp"
 
@@ -25,6 +26,14 @@ struct CsvDialect {
   bool header_is_guess = false;
   /// Whether the content alone shows that this is a table.
   bool is_evident = false;
+  /// The same with no field to look for, when its lines might as well be keys.
+  Certainty has_header = Certainty::kNo;
+  /// It has rules, and perhaps a count of its rows.
+  bool is_drawn = false;
+  /// The columns in which most of the first rows have numbers, times or addresses.
+  std::vector<std::size_t> value_columns;
+  /// Some of the first rows may be totals or headers, so each row is worth a closer look.
+  bool has_odd_rows = false;
 
   /// The cells that a row should have; 0 if nothing says.
   std::size_t width = 0;

@@ -152,6 +152,17 @@ bool is_table(const Sample& sample) {
 
 }  // namespace
 
+Certainty table_header(const Sample& sample) {
+  // Most lists of keys show at once that they are no table.
+  if (sample.text.substr(0, 4096).find_first_of(",;|\t") == std::string_view::npos &&
+      !sample.options.header && sample.text.substr(0, 4096).find("\n---") == std::string_view::npos)
+    return Certainty::kNo;
+  const CsvDialect dialect = find_dialect(sample.text, sample.options, sample.fields, ',');
+  const std::optional<std::string> name = sample.first_name();
+  if (name) return find_name(dialect.header, *name) ? Certainty::kYes : Certainty::kNo;
+  return dialect.has_header;
+}
+
 constinit const Format kCsv{"csv", ".csv", is_table, bind_table<','>};
 constinit const Format kTsv{"tsv", ".tsv .tab", nullptr, bind_table<'\t'>};
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "input/formats/csv/drawn_tables.hpp"
 #include "input/formats/csv/sniff_header.hpp"
 #include "input/text/unicode.hpp"
 
@@ -12,6 +13,15 @@ SampleRows try_delimiter(std::string_view sample, char delimiter, const ReadOpti
                          std::span<const std::string> names) {
   SampleRows candidate{syntax_for(delimiter, options)};
   candidate.rows = read_rows(sample, candidate.syntax, kSampleRows);
+  candidate.is_drawn = is_drawn_table(sample, delimiter);
+  if (std::size_t start = 0; candidate.is_drawn) {
+    // As blank rows, so that each still starts where the one before it ends.
+    for (CsvRow& row : candidate.rows) {
+      std::string_view line = sample.substr(start, row.end - start);
+      start = row.end;
+      if (is_drawing(take_line(line))) row.cells.assign(1, "");
+    }
+  }
   candidate.named_row = row_with_names(candidate.rows, names);
   // NumPy and others write the header as a comment.
   if (!candidate.named_row && !candidate.rows.empty() &&
@@ -38,6 +48,7 @@ SampleRows best_delimiter(std::string_view sample, char fallback, const ReadOpti
                           std::span<const std::string> names) {
   // A header that has the names outweighs all else.
   const auto merit = [](const SampleRows& candidate) {
+    if (!candidate.named_row && candidate.is_drawn) return 1.5;
     if (!candidate.named_row) return candidate.regularity >= 0.5 ? candidate.regularity : 0;
     return candidate.rows[*candidate.named_row].cells.size() > 1 ? 3 + candidate.regularity : 2;
   };

@@ -18,6 +18,8 @@ struct SampleRows {
   std::optional<std::size_t> named_row;
   /// The share of the rows that have the commonest number of cells, if that is more than one.
   double regularity = 0;
+  /// It has rules, which are blank among the rows.
+  bool is_drawn = false;
 };
 
 SampleRows try_delimiter(std::string_view sample, char delimiter, const ReadOptions& options,

@@ -17,7 +17,8 @@ namespace {
 
 constexpr std::size_t kMostTitles = 30;
 
-/// Whether a cell is a number, an address or a time, and so not a name.
+}  // namespace
+
 bool is_value(const std::string& cell) {
   const auto reads = [](const Problem& parsed) {
     return parsed.verdict == Verdict::kValue || parsed.verdict == Verdict::kFatal;
@@ -28,6 +29,16 @@ bool is_value(const std::string& cell) {
   return reads(NumberReader().real(cell)) || reads(read_address(cell)) ||
          ((is_plain_date || cell.find(':') != std::string::npos) && reads(TimeReader().read(cell)));
 }
+
+bool has_plain_names(const CsvRow& row) {
+  constexpr std::size_t kLongest = 80;
+  return !row.has_misplaced_quote && std::ranges::none_of(row.cells, [](const std::string& cell) {
+    return cell.size() > kLongest || cell.find_first_of("{=\"") != cell.npos ||
+           cell.find("://") != cell.npos;
+  });
+}
+
+namespace {
 
 std::optional<double> plain_number(const std::string& cell) {
   if (cell.empty() || cell.find_first_not_of("0123456789.-") != cell.npos) return std::nullopt;

@@ -8,6 +8,11 @@ namespace weir::input {
 
 using RowSpan = std::span<const CsvRow>;
 
+/// Whether a cell is a number, an address or a time, and so not a name.
+bool is_value(const std::string& cell);
+/// Whether none of its cells is plainly a piece of a log, of JSON or of a URL.
+bool has_plain_names(const CsvRow& row);
+
 /// The last two are guesses: an unclear row is taken as a header.
 enum class FirstRow { kHeader, kData, kUnclear, kLikelyData };
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "input/formats/csv/drawn_tables.hpp"
+#include "input/formats/csv/odd_rows.hpp"
 #include "input/text/field_names.hpp"
 
 namespace weir::input {
@@ -31,6 +33,11 @@ TableRows::TableRows(const ParserSetup& setup, std::shared_ptr<const CsvDialect>
     if (names_.size() != 1) continue;
     for (const char after : {' ', '\r', quote_})
       name_prints_[cell_print(name.size() + 1, name.front(), after)] = true;
+  }
+  for (const std::string_view label :
+       std::span(kTotalLabels).first(names_.size() > 1 ? kTotalLabels.size() : 0)) {
+    const std::size_t print = cell_print(label.size(), label.front(), label.back());
+    total_prints_[print] = name_prints_[print] = true;
   }
   sorted_names_ = names_;
   std::ranges::sort(sorted_names_);
@@ -68,7 +75,8 @@ bool TableRows::pass_line_breaks(std::size_t first, std::size_t last) {
   const std::size_t width = index_->width;
   const bool fits =
       dialect_->width == 0 || (width == dialect_->width && width >= dialect_->usual_width);
-  if (width == 0 || !fits) return false;
+  if (width == 0 || !fits || follows_gap_ || dialect_->is_drawn || dialect_->has_odd_rows)
+    return false;
   const char* const base = base_;
   const std::uint32_t* stop = &index_->stops[first * width];
   std::uintptr_t* const places = out_.places();
@@ -94,8 +102,9 @@ void TableRows::choose_rows(std::size_t first, std::size_t last) {
     const Record record = record_at(n);
     const char* const start = base_ + std::uint32_t{index_->stops[record.first] + 1};
     const bool odd = is_odd(record);
-    const bool is_doubtful =
-        odd || is_ragged(record) || may_not_be_data(start, base_ + index_->stops[record.first + 1]);
+    const bool is_doubtful = odd || follows_gap_ || dialect_->is_drawn || dialect_->has_odd_rows ||
+                             is_ragged(record) ||
+                             may_not_be_data(start, base_ + index_->stops[record.first + 1]);
     if (is_doubtful && !admit(record, odd)) continue;
     narrowest_ = std::min(narrowest_, record.width);
     widest_ = std::max(widest_, record.width);
@@ -109,17 +118,44 @@ void TableRows::choose_rows(std::size_t first, std::size_t last) {
 bool TableRows::is_surely_data(Record record) {
   const std::string_view text = text_of(record);
   return !is_blank(text) && text[0] != dialect_->comment &&
-         likeness_to_header(record) == Likeness::kNone;
+         likeness_to_header(record) == Likeness::kNone && !may_be_total(record);
+}
+
+bool TableRows::may_be_total(Record record) const {
+  for (std::size_t column = 0; column < record.width; ++column) {
+    std::string_view cell = trim(written(record, column));
+    if (cell.size() >= 2 && cell.front() == quote_) cell = cell.substr(1, cell.size() - 2);
+    if (!cell.empty()) return total_prints_[cell_print(cell.size(), cell.front(), cell.back())];
+  }
+  return false;
+}
+
+void TableRows::look_closer(Record record) {
+  scratch_.clear();
+  if (names_.size() < 2 || !take_cells(record, scratch_)) cells_.clear();
+  row_.cells.assign(cells_.begin(), cells_.end());
+  if (const std::string_view doubt = doubt_about(row_, *dialect_, follows_gap_); !doubt.empty())
+    out_.remark(text_of(record).data(), doubt);
+  follows_gap_ &= row_.filled() == 1;
 }
 
 bool TableRows::admit(Record record, bool is_odd) {
   const std::string_view text = text_of(record);
-  if (is_blank(text)) return false;
+  const bool followed_gap = std::exchange(follows_gap_, true);
+  if (is_blank(text) || (dialect_->is_drawn && is_drawing(text))) {
+    // The rule under a header parts nothing.
+    if (is_rule(text)) follows_gap_ = followed_gap;
+    return false;
+  }
   const bool fits = !is_ragged(record);
   const bool is_sound = fits && !(is_odd && oddities_of(record).has_misplaced_quote);
-  if (skip_comment(lines_of(record), is_sound) || skip_header(record)) return false;
+  if (skip_comment(lines_of(record), is_sound)) return false;
+  follows_gap_ = false;
+  if (skip_header(record)) return false;
   if ((is_odd || !fits) && undo_stray_quote(record, is_odd, fits)) return false;
   if (is_odd && refuse_run_together(record)) return false;
+  follows_gap_ = followed_gap;
+  if (followed_gap || !fits || dialect_->has_odd_rows || may_be_total(record)) look_closer(record);
   if (!fits) report_ragged(record);
   return true;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 
 #include "input/formats/csv/dialect.hpp"
 #include "input/formats/csv/records.hpp"
@@ -36,6 +37,7 @@ class TableRows : public RecordParser {
   bool admit(Record record, bool is_odd);
   bool rescue(std::string_view lines) override;
 
+  [[nodiscard]] bool may_be_total(Record record) const;
   [[nodiscard]] bool is_blank(std::string_view record) const;
   [[nodiscard]] bool is_ragged(Record record) const;
   [[nodiscard]] Likeness likeness_to_header(Record record);
@@ -46,11 +48,15 @@ class TableRows : public RecordParser {
   bool undo_stray_quote(Record record, bool is_odd, bool fits);
   void reread_without_quotes(std::string_view lines);
   void report_ragged(Record record);
+  /// Remarks on a row that may be a total or another header.
+  void look_closer(Record record);
 
   /// The first bytes of blank rows, comments and byte-order marks, a quote aside.
   std::array<bool, 256> odd_starts_{};
-  /// By the size and the two ends of a cell, whether it may be one of the header's.
+  /// By the size and the two ends of a cell, whether it may be one of the header's or the label of
+  /// a total; and the second alone.
   std::array<bool, 8192> name_prints_{};
+  std::bitset<8192> total_prints_;
   std::vector<std::string> names_;
   std::vector<std::string> sorted_names_;
   char quote_;
@@ -60,6 +66,9 @@ class TableRows : public RecordParser {
   Arena scratch_;
   std::string ragged_message_;
   std::size_t ragged_width_ = 0;
+  /// The last line that was no title was blank, a comment or a rule.
+  bool follows_gap_ = false;
+  CsvRow row_;
 };
 
 }  // namespace weir::input

@@ -6,11 +6,11 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 
 #include "input/formats/growing_columns.hpp"
-#include "input/formats/json/cursor.hpp"
 #include "input/formats/json/shape.hpp"
 #include "input/formats/parser.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
+#include "input/text/json_cursor.hpp"
 #include "input/text/unicode.hpp"
 
 namespace weir::input {
@@ -38,10 +38,16 @@ class JsonParser : public Parser {
   using Parser::Parser;
 
   void parse(Chunk& chunk) final {
-    json_.start(chunk.text());
+    const bool has_starts = json_.start(chunk.text(), starts_);
     kernels::Splitter splitter = chunk.splitter();
     while (const std::size_t count = kernels::split_lines(splitter, lines_.data())) {
-      for (const std::string_view line : std::span(lines_).first(count)) parse_line(line);
+      for (const std::string_view line : std::span(lines_).first(count)) {
+        // A record is read only up to its fields, so what may follow it must be looked for.
+        const std::size_t end = line.end() - json_.text();
+        const bool may_go_on =
+            !line.ends_with('}') || (has_starts && starts_.next(end - line.size(), end) < end);
+        may_go_on ? parse_values(line) : parse_line(line);
+      }
     }
     out_.flush();
   }
@@ -51,8 +57,26 @@ class JsonParser : public Parser {
   virtual void parse_record(std::string_view line) = 0;
 
   JsonCursor json_;
+  /// Whether a line end follows the record at hand.
+  bool ends_line_ = true;
 
  private:
+  [[gnu::noinline]] void parse_values(std::string_view line) {
+    for (bool is_first = true; is_first || !line.empty(); is_first = false) {
+      json_.enter(line);
+      const bool is_object = json_.peek() == '{';
+      if (!is_object && !is_first)
+        return out_.malformed(line.data(), "text that is no JSON object follows the record");
+      if (is_object) json_.skip_value(0);
+      if (!is_object || json_.fault() != nullptr || json_.at_end()) return parse_line(line);
+      const std::size_t size = json_.text() + json_.place() - line.data();
+      ends_line_ = false;
+      parse_line(line.substr(0, line.rfind('}', size - 1) + 1));
+      ends_line_ = true;
+      line.remove_prefix(std::min(line.find_first_not_of(", \t", size), line.size()));
+    }
+  }
+
   void parse_line(std::string_view line) {
     json_.enter(line);
     if (json_.at_end()) {
@@ -70,6 +94,7 @@ class JsonParser : public Parser {
   }
 
   std::array<std::string_view, kernels::kMaxPieces> lines_;
+  kernels::Bitmap starts_;
 };
 
 class ChosenFieldsParser final : public JsonParser {
@@ -100,7 +125,7 @@ class ChosenFieldsParser final : public JsonParser {
     ++record_;
     left_ = wanted_;
     // Where shapes vary, learning each would cost more than it saves.
-    is_learning_ = record_ % kRecordsPerShape == 1;
+    is_learning_ = record_ % kRecordsPerShape == 1 && ends_line_;
     if (is_learning_) shape_.clear();
     learnt_to_ = json_.place();
     search(0, 1);
@@ -110,7 +135,7 @@ class ChosenFieldsParser final : public JsonParser {
   }
 
   bool read_by_shape(std::string_view line) {
-    if (shape_.empty()) return false;
+    if (shape_.empty() || !ends_line_) return false;
     const auto use = [this](std::size_t field, std::string_view text) { out_.cell(field) = text; };
     if (shape_.read(json_, out_.scratch(), use)) return true;
     for (const Search& wanted : searches_) out_.cell(wanted.field) = {};
@@ -230,11 +255,26 @@ std::vector<std::string> json_paths(std::string_view lines) {
 }
 
 bool is_json_object(std::string_view line) {
+  // RFC 7464 puts this before each record.
+  if (line.starts_with('\x1E')) line.remove_prefix(1);
   return line.starts_with('{') && (trim(line.substr(1)).starts_with('"') || line == "{}");
 }
 
+bool is_json_lines(const Sample& sample) {
+  // A program that is starting may print other lines first.
+  constexpr int kPatience = 200;
+  if (sample.wants_fields())
+    return sample.mostly(is_json_object) || sample.mostly(is_json_object, kPatience);
+  int lines = 0;
+  for (std::string_view rest = sample.text; !rest.empty() && lines < kPatience;) {
+    const std::string_view line = trim(take_line(rest));
+    if (!line.empty() && !is_json_object(line)) return false;
+    lines += line.empty() ? 0 : 1;
+  }
+  return lines != 0;
+}
+
 Schema bind_json(const Sample& sample) {
-  refuse_json_document(sample);
   constexpr std::size_t kEnough = 32 << 10;
   const bool all = sample.options.all_fields;
   Schema schema{.make_parser = all ? make_parser<AllFieldsParser> : make_parser<ChosenFieldsParser>,
@@ -255,17 +295,6 @@ Schema bind_json(const Sample& sample) {
 
 }  // namespace
 
-void refuse_json_document(const Sample& sample) {
-  std::string_view lines = sample.text;
-  lines.remove_prefix(std::min(lines.find_first_not_of(" \t\r\n"), lines.size()));
-  if (trim(take_line(lines)) != "{") return;
-  throw InputError(fmt::format(
-      "{} is one JSON document, not JSON Lines or an array of records: pipe it through jq -c '.'",
-      sample.name));
-}
-
-constinit const Format kJsonLines{
-    "jsonl", ".jsonl .ndjson .json",
-    [](const Sample& sample) { return sample.mostly(is_json_object); }, bind_json};
+constinit const Format kJsonLines{"jsonl", ".jsonl .ndjson .json", is_json_lines, bind_json};
 
 }  // namespace weir::input

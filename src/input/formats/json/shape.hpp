@@ -8,7 +8,7 @@
 
 #include <algorithm>
 #include <array>
-#include "input/formats/json/cursor.hpp"
+#include "input/text/json_cursor.hpp"
 #include "kernels/bits.hpp"
 
 namespace weir::input {

@@ -9,6 +9,8 @@
 #include "input/formats/logs/log_parser.hpp"
 #include "input/formats/logs/other_web_logs.hpp"
 #include "input/formats/logs/web_fields.hpp"
+#include "input/text/errors.hpp"
+#include "input/text/field_names.hpp"
 #include "input/text/unicode.hpp"
 #include "input/values/numbers.hpp"
 #include "kernels/leading_addresses.hpp"
@@ -295,7 +297,7 @@ bool has_earlier_address(std::string_view line) {
 Schema bind_access_log(const Sample& sample) {
   if (!sample.options.log_format.empty()) return bind_custom_log(sample);
   const bool is_given = sample.options.format == &kAccessLog;
-  if (is_load_balancer_log(sample)) return bind_load_balancer_log(sample);
+  if (has_known_layout(sample)) return bind_known_layout(sample);
   LogFields fields{.names = field_names(), .numbered = is_given ? kFieldCount : std::size_t{0}};
   fields.find_pairs(sample, [](std::string_view line) {
     if (line.find('=') == line.npos) return std::string_view();
@@ -312,6 +314,7 @@ Schema bind_access_log(const Sample& sample) {
                           ". --log-format names the others of a line, and -f -1 is its last word");
   }
   Schema schema = bind_log<AccessLogParser>(sample, fields);
+  schema.passes_prefix = true;
   if (std::ranges::count(sample.fields, "ip") != 0 && sample.mostly(has_earlier_address)) {
     schema.notes.push_back(fmt::format(
         "{} has two addresses before the user, and ip is the second; field 1 is the first",
@@ -328,7 +331,7 @@ namespace weir::input {
 constinit const Format kAccessLog{"log", "",
                                   [](const Sample& sample) {
                                     return is_log_of(sample, web::is_access_line) ||
-                                           web::is_load_balancer_log(sample);
+                                           web::has_known_layout(sample);
                                   },
                                   web::bind_access_log};
 

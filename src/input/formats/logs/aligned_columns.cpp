@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "input/formats/csv/drawn_tables.hpp"
 #include "input/formats/logs/log_parser.hpp"
 #include "input/formats/logs/words.hpp"
 #include "input/text/field_names.hpp"
@@ -49,12 +50,6 @@ void find_words(std::string_view line, Spans& words) {
     column += width;
     line.remove_prefix(word.size());
   }
-}
-
-/// A line under a header, such as "----- ---".
-bool is_rule(std::string_view line) {
-  return line.find_first_not_of("-= \t") == line.npos &&
-         (line.find("--") != line.npos || line.find("==") != line.npos);
 }
 
 enum class Fit : std::uint8_t { kNone, kLoose, kExact };
@@ -170,7 +165,7 @@ std::optional<Table> table_under(Spans words, std::string_view lines, bool is_gi
   while (!lines.empty() && rows.size() < kEnoughRows) {
     const std::string_view line = take_line(lines);
     find_words(line, rows.emplace_back());
-    if (rows.back().empty() || is_rule(line) || table.is_header(rows.back())) rows.pop_back();
+    if (rows.back().empty() || is_drawing(line) || table.is_header(rows.back())) rows.pop_back();
   }
   table.is_aligned = rows_line_up(words, rows);
   table.header = table.is_aligned ? join_names(words, rows) : words;
@@ -207,7 +202,7 @@ class AlignedParser final : public LogParser {
   void parse_line(std::string_view line) override {
     find_words(line, words_);
     if (words_.size() > kMaxFields) out_.fail(line.data(), PairReader::kTooMany);
-    if (is_rule(line) || table_.is_header(words_)) return;
+    if (is_drawing(line) || table_.is_header(words_)) return;
     if (!table_.cut(words_, cells_))
       return refuse(line,
                     "the row does not line up with the header, and has another number of words");
@@ -233,7 +228,8 @@ bool is_evident_header(const Spans& words, std::string_view below) {
     return std::ranges::any_of(word.text, [](char byte) { return byte >= 'a' && byte <= 'z'; });
   };
   Spans row;
-  find_words(take_line(below), row);
+  const std::string_view line = take_line(below);
+  find_words(is_drawing(line) ? take_line(below) : line, row);
   return words.size() > 1 && std::ranges::none_of(words, is_numeral) &&
          (std::ranges::any_of(row, is_numeral) || (std::ranges::none_of(words, has_lower_case) &&
                                                    std::ranges::any_of(row, has_lower_case)));
@@ -244,11 +240,29 @@ bool is_evident_header(const Spans& words, std::string_view below) {
 
 namespace weir::input {
 
+Certainty aligned_header(const Sample& sample) {
+  using namespace aligned;
+  std::string_view lines = sample.text;
+  const std::string_view first = take_line(lines);
+  Spans words;
+  find_words(first, words);
+  if (sample.options.no_header || !is_evident_header(words, lines)) return Certainty::kNo;
+  const std::optional<Table> table = table_under(words, lines, false);
+  if (!table || !table->is_aligned) return Certainty::kNo;
+  const bool is_ruled = is_drawing(take_line(lines));
+  return is_ruled ||
+                 (table->names.size() > 2 &&
+                  std::ranges::none_of(first, [](char byte) { return byte >= 'a' && byte <= 'z'; }))
+             ? Certainty::kYes
+             : Certainty::kPerhaps;
+}
+
 std::optional<Schema> bind_aligned_columns(const Sample& sample) {
   using namespace aligned;
   constexpr int kMostTitles = 8;
   const std::optional<std::string> name = sample.first_name();
-  if (sample.options.no_header || (!name && !sample.options.all_fields)) return std::nullopt;
+  const bool is_whole = !sample.wants_fields() && sample.options.format == nullptr;
+  if (sample.options.no_header || (!sample.wants_names() && !is_whole)) return std::nullopt;
   const auto bind = [&](const Table& table, std::string_view rest) {
     Schema schema = bind_log<AlignedParser>(sample, {table.names}, table);
     schema.preamble = sample.text.size() - rest.size();

@@ -305,6 +305,7 @@ Schema bind_custom_log(const Sample& sample) {
     }
   }
   Schema schema = bind_log<CustomLogParser>(sample, fields, layout);
+  schema.passes_prefix = true;
 
   for (std::size_t n = 1; n < variables.size(); ++n) {
     const auto is_joined = [&](std::size_t field) {

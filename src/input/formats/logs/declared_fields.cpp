@@ -234,10 +234,12 @@ class DeclaredFieldsParser final : public Parser {
 
 template <bool kIsZeek>
 bool declares_fields(const Sample& sample) {
-  if (!sample.has_choice() && !sample.options.all_fields) return false;
   Declarations declared;
-  for (std::string_view lines = sample.text; lines.find_first_of("#\r\n") == 0;)
-    declared.take(take_line(lines));
+  for (std::string_view lines = sample.text; !lines.empty();) {
+    const std::string_view line = take_line(lines);
+    if (!line.starts_with('#') && !trim(line).empty()) break;
+    declared.take(line);
+  }
   // Exchange's logs have such a line too, above a table with commas.
   const std::vector<std::string> names = declared.names(kIsZeek);
   return !names.empty() &&
@@ -251,6 +253,7 @@ Schema bind_declared_fields(const Sample& sample) {
     return std::make_unique<DeclaredFieldsParser>(setup, kIsZeek);
   }};
   schema.boundary.follow = follow_declarations;
+  schema.clock.zone = TimeZone();
   Declarations declared;
   boost::unordered_flat_set<std::string> known;
   for_each_directive(sample.text, [&](std::string_view line) {

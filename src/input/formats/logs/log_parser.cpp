@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "input/formats/logs/time_shapes.hpp"
 #include "input/formats/logs/words.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
@@ -110,11 +111,15 @@ std::string_view LogParser::unnamed_cell(const LogColumns::Column& column,
                                          std::string_view line) const {
   if (column.kind == LogColumns::kPair) return {};
   if (column.kind == LogColumns::kLine) return line;
+  // The words of a record of several lines are those of its first.
+  if (schema_.boundary.whole_records) line = line.substr(0, line.find_first_of("\r\n"));
   if (column.kind == LogColumns::kWordFromEnd) return select_from_end(line, 0, column.index);
   std::string_view word;
   kernels::select_field({&line, 1}, 0, column.index, &word);
   if (column.kind == LogColumns::kWord) return word;
-  return {word.data(), word.size() + offset_after(word, line).size()};
+  const std::string_view offset = offset_after(word, line);
+  if (offset.empty()) return whole_time(word, line, out_.scratch());
+  return {word.data(), word.size() + offset.size()};
 }
 
 void LogParser::fill_pairs(std::string_view line, std::string_view pairs, const char* fault) {
@@ -170,12 +175,11 @@ Schema log_schema(const Sample& sample, const LogFields& fields, MakeLogParser m
     schema.columns.push_back(n);
   }
   const std::vector<std::string> chosen = sample.chosen(schema.names);
-  // The same word may be a key too, which comes before the time.
-  const auto time = std::find(chosen.rbegin(), chosen.rend(), sample.options.time_field);
+
   bool has_only_words = sample.has_choice() && !sample.options.edge_list;
   for (const std::string& field : chosen) {
     auto& column = columns.list.emplace_back(find_log_column(sample, fields, schema.names, field));
-    if (column.kind == LogColumns::kWord && time != chosen.rend() && &field == &*time)
+    if (column.kind == LogColumns::kWord && sample.is_time(&field - chosen.data()))
       column.kind = LogColumns::kTimeWords;
     schema.columns.push_back(column.index);
     schema.paths.push_back(field);

@@ -1,5 +1,6 @@
 // Lines of name=value pairs.
 #include "input/formats/logs/log_parser.hpp"
+#include "input/text/field_names.hpp"
 
 namespace weir::input {
 namespace {
@@ -40,7 +41,19 @@ Schema bind_logfmt(const Sample& sample) {
   fields.find_pairs(sample, [](std::string_view line) { return line; });
   if (sample.options.format == nullptr && asks_for_syslog(sample, fields))
     return kSyslog.bind(sample);
-  return bind_log<LogfmtParser>(sample, fields);
+  // The time may stand before the pairs.
+  const auto lacks = [&](const char* name) {
+    return !fields.has(name) && find_name(sample.fields, name);
+  };
+  const bool wants_time = sample.options.all_fields && !fields.has("time") && !fields.has("ts") &&
+                          !fields.has("timestamp");
+  if (sample.options.format == nullptr &&
+      (wants_time || lacks("time") || lacks("level") || lacks("message")) &&
+      kApplicationLog.recognises(sample))
+    return kApplicationLog.bind(sample);
+  Schema schema = bind_log<LogfmtParser>(sample, fields);
+  schema.passes_prefix = true;
+  return schema;
 }
 
 }  // namespace

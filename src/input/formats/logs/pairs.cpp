@@ -45,6 +45,17 @@ std::string_view unescape_go(std::string_view written, Arena& scratch) {
   return {plain, size};
 }
 
+/// The size of the JSON object that a text starts with, or all of it if that is not closed.
+std::size_t json_object_size(std::string_view text) {
+  if (!begins(text, "{\"") && !begins(text, "{ \"")) return 0;
+  for (std::size_t at = 0, depth = 0; at < text.size(); ++at) {
+    if (text[at] == '"' && (at = find_quote(text, at + 1)) == text.npos) break;
+    if (text[at] == '{') ++depth;
+    if (text[at] == '}' && --depth == 0) return at + 1;
+  }
+  return text.size();
+}
+
 }  // namespace
 
 bool PairReader::next() {
@@ -52,6 +63,11 @@ bool PairReader::next() {
     name_ = {rest_.begin(), std::ranges::find_if(rest_, ends_pair_name)};
     rest_.remove_prefix(name_.size());
     if (name_.empty() || !rest_.starts_with('=')) {
+      // What the strings of JSON hold are no pairs of the line.
+      if (const std::size_t brace = name_.rfind('{'); brace != name_.npos) {
+        const std::string_view json(name_.begin() + brace, rest_.end());
+        if (const std::size_t size = json_object_size(json)) rest_ = json.substr(size);
+      }
       if (rest_.starts_with('"')) rest_.remove_prefix(std::min(find_quote(rest_, 1), rest_.size()));
       rest_ = {std::ranges::find_if(rest_, is_gap), rest_.end()};
       skip_gaps(rest_);
@@ -76,7 +92,8 @@ bool PairReader::next() {
 }
 
 void PairReader::take_bare_value() {
-  value_ = {rest_.begin(), std::ranges::find_if(rest_, is_gap)};
+  value_ = {rest_.begin(),
+            std::find_if(rest_.begin() + json_object_size(rest_), rest_.end(), is_gap)};
   rest_.remove_prefix(value_.size());
   if (style_ != PairStyle::kLoose) return;
   // nginx writes a value for each server that it has tried: "0.5, 0.1 : 0.2".

@@ -18,23 +18,8 @@ using Record = std::array<std::string_view, kFieldCount>;
 
 std::vector<std::string> field_names() { return {"time", "host", "program", "pid", "message"}; }
 
-/// Whether a text starts like a pattern in which 0 stands for any digit.
-bool has_shape(std::string_view text, std::string_view pattern) {
-  return text.size() >= pattern.size() &&
-         std::ranges::equal(text.substr(0, pattern.size()), pattern, [](char byte, char wanted) {
-           return wanted == '0' ? is_digit(byte) : byte == wanted;
-         });
-}
-
 bool is_whole_number(std::string_view text) {
   return !text.empty() && std::ranges::all_of(text, is_digit);
-}
-
-bool is_among(std::string_view word, std::string_view choices) {
-  while (!choices.empty()) {
-    if (take_word(choices) == word) return true;
-  }
-  return false;
 }
 
 /// Empty if the text does not start with a time.
@@ -54,7 +39,7 @@ std::string_view take_time(std::string_view& text) {
   return {first.begin(), last.end()};
 }
 
-/// Takes "program[pid]:" or "program:". A program's name may have spaces only if a pid follows.
+/// Takes "program[pid]:" or "program:". A name with spaces needs a pid, or to be of two words.
 bool take_tag(std::string_view& text, Record& record) {
   constexpr std::size_t kLongest = 128;
   const std::string_view start = text.substr(0, kLongest);
@@ -72,7 +57,21 @@ bool take_tag(std::string_view& text, Record& record) {
     skip_gaps(text);
     return true;
   }
-  if (word.size() < 2 || !word.ends_with(':')) return false;
+  if (!word.ends_with(':')) {
+    // As in "syslogd 1.4.1:" and "Google Chrome:", but not in a sentence.
+    const std::string_view second = take_word(rest);
+    const auto is_plain = [](std::string_view name) {
+      return name.find_first_of("=[\"{,/") == name.npos;
+    };
+    if (second.size() < 2 || !second.ends_with(':') || !is_plain(word) || !is_plain(second) ||
+        is_whole_number(word) ||
+        !(is_digit(second[0]) || (second[0] >= 'A' && second[0] <= 'Z') || second[0] == '('))
+      return false;
+    record[kProgram] = {word.begin(), second.end() - 1};
+    text = rest;
+    return true;
+  }
+  if (word.size() < 2) return false;
   record[kProgram] = word.substr(0, std::min(word.size() - 1, open == 0 ? word.npos : open));
   text = rest;
   return true;
@@ -147,14 +146,17 @@ class SyslogParser final : public LogParser {
 /// Programs' own logs have a level where syslog has the host.
 bool is_syslog_line(std::string_view line) {
   Record record;
+  // A tag of two words, without a pid, shows nothing by itself.
   return read_record(line, record) && (!record[kProgram].empty() || line.starts_with('<')) &&
+         (!record[kPid].empty() || record[kProgram].find(' ') == std::string_view::npos ||
+          !is_digit(line[0])) &&
          !record[kHost].starts_with('[') &&
          !is_among(comparable(record[kHost]),
                    "trace debug info notice warn warning error fatal critical");
 }
 
 bool is_syslog(const Sample& sample) {
-  return (sample.first_name() || sample.options.all_fields) && is_log_of(sample, is_syslog_line);
+  return sample.wants_names() && is_log_of(sample, is_syslog_line);
 }
 
 Schema bind_syslog(const Sample& sample) {
@@ -167,6 +169,10 @@ Schema bind_syslog(const Sample& sample) {
       return read_record(line, record) ? record[kMessage] : std::string_view();
     });
   }
+  // A program's own log may look much the same.
+  if (sample.options.format == nullptr && !fields.has("level") &&
+      find_name(sample.fields, "level") && kApplicationLog.recognises(sample))
+    return kApplicationLog.bind(sample);
   return bind_log<SyslogParser>(sample, fields);
 }
 

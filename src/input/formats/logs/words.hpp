@@ -34,6 +34,21 @@ inline std::string_view take_word(std::string_view& text) {
   return word;
 }
 
+inline bool is_among(std::string_view word, std::string_view choices) {
+  while (!choices.empty()) {
+    if (take_word(choices) == word) return true;
+  }
+  return false;
+}
+
+/// Whether a text starts like a pattern in which 0 stands for any digit.
+inline bool has_shape(std::string_view text, std::string_view pattern) {
+  return text.size() >= pattern.size() &&
+         std::ranges::equal(text.substr(0, pattern.size()), pattern, [](char byte, char wanted) {
+           return wanted == '0' ? byte >= '0' && byte <= '9' : byte == wanted;
+         });
+}
+
 /// Takes a word, and the blanks after it, off the end of a text.
 inline std::string_view take_last_word(std::string_view& text) {
   while (!text.empty() && is_gap(text.back())) text.remove_suffix(1);

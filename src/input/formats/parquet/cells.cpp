@@ -1,5 +1,6 @@
 #include "input/formats/parquet/cells.hpp"
 
+#include <fmt/format.h>
 #include <array>
 #include <numeric>
 
@@ -14,6 +15,18 @@ Timestamp time_of_int96(std::string_view cell) {
   return {kernels::load<std::int32_t>(cell.data() + 8) - kJulian1970 +
               floor_divide(nanoseconds, kNanosPerDay),
           rest < 0 ? rest + kNanosPerDay : rest, Timestamp::Style::kLocal};
+}
+
+/// As ISO 8601 writes it: P1M2DT3.5S.
+std::string interval_text(std::string_view cell) {
+  const auto part = [cell](std::size_t n) {
+    return kernels::load<std::uint32_t>(cell.data() + 4 * n);
+  };
+  std::string text = "P";
+  if (part(0) != 0) text += fmt::format("{}M", part(0));
+  if (part(1) != 0) text += fmt::format("{}D", part(1));
+  if (part(2) != 0 || text.size() == 1) text += fmt::format("T{}S", part(2) / 1000.0);
+  return text;
 }
 
 /// From any number of bytes, the highest first, to the sixteen that Arrow has.
@@ -46,6 +59,13 @@ void read_plain(const Field& field, ByteCursor& in, std::span<std::string_view> 
 
 void fill_column(const Field& field, std::span<std::string_view> cells, Column& column) {
   using Type = ArrayView::Type;
+  if (field.is_interval) {
+    std::ranges::transform(
+        cells, column.make<std::string_view>(cells.size()).begin(), [&](std::string_view cell) {
+          return cell.empty() ? cell : column.scratch().copy(interval_text(cell));
+        });
+    return;
+  }
   if (field.meaning.type == Type::kOffsets)
     return column.borrow(std::span<const std::string_view>(cells));
   if (field.stored == Stored::kInt96) {
@@ -85,13 +105,9 @@ bool fill_range(const Field& field, const Chunk& chunk, Column& column) {
       }
     }
     Column borrowing;
-    try {
-      fill_column(field, std::span<Cell>(cells), borrowing);
-    } catch (const OverflowError&) {
-      return false;
-    }
+    fill_column(field, std::span<Cell>(cells), borrowing);
     column.gather(borrowing, std::array<std::uint32_t, 2>{0, 1});
-    // The text of a UUID lies in the scratch room.
+    // The text of a UUID or a long decimal lies in the scratch room.
     column.scratch() = std::move(borrowing.scratch());
     return !column.is_missing(0) && !column.is_missing(1);
   });

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "input/columns/lists.hpp"
 #include "input/formats/parquet/cells.hpp"
 
 namespace weir::input::parquet {
@@ -42,9 +43,13 @@ class CellReader final : public ChunkReader {
     indices_.resize(rows);
     present_ = 0;
     has_only_indices_ = true;
+    repetitions.resize(field_.is_list ? rows : 0);
     for (std::size_t done = 0; done < rows;) {
       if (page_.count == 0) turn_page(present_ != 0);
       const std::size_t count = std::min(rows - done, page_.count);
+      if (field_.is_list &&
+          page_.repetitions.read(std::span(repetitions).subspan(done, count)) != count)
+        throw EndOfBytes();
       read_values(read_levels(done, count, rows, column));
       page_.count -= count;
       done += count;
@@ -57,6 +62,9 @@ class CellReader final : public ChunkReader {
       fill_column(field_, std::span(cells_), column);
     }
   }
+
+  /// Of a list, whose values read() takes for rows: 0 for each of them that starts one.
+  std::vector<std::uint32_t> repetitions;
 
  private:
   struct Room {
@@ -168,11 +176,53 @@ class CellReader final : public ChunkReader {
   std::vector<std::uint32_t> levels_;
 };
 
+/// Puts the values of a list together again, as its text.
+template <class Cell>
+class ListChunkReader final : public ChunkReader {
+ public:
+  ListChunkReader(const File& file, const Field& field, const Chunk& chunk, PageOptions options)
+      : cells_(file, field, chunk, options), limit_(options.limit), unread_(chunk.values) {}
+
+  void read(std::size_t rows, Column& column) override {
+    std::size_t bytes = 0;
+    for (std::string_view& cell : column.make<std::string_view>(rows)) {
+      if (!has_value()) throw Damage("a list has fewer rows than its row group");
+      list_.clear();
+      do {
+        append_item(values_.texts()[next_++], list_);
+        limit_.require(bytes + list_.size());
+      } while (has_value() && cells_.repetitions[next_] != 0);
+      bytes += list_.size();
+      cell = column.scratch().copy(list_);
+    }
+  }
+
+ private:
+  bool has_value() {
+    if (next_ < values_.size()) return true;
+    const std::size_t count = std::min<std::uint64_t>(unread_, 1024);
+    if (count == 0) return false;
+    values_.clear();
+    cells_.read(count, values_);
+    unread_ -= count;
+    next_ = 0;
+    return true;
+  }
+
+  CellReader<Cell> cells_;
+  PageLimit limit_;
+  std::uint64_t unread_;
+  Column values_;
+  std::size_t next_ = 0;
+  std::string list_;
+};
+
 }  // namespace
 
 std::unique_ptr<ChunkReader> open_chunk(const File& file, const Field& field, const Chunk& chunk,
                                         PageOptions options) {
   return with_cell_type(field, [&]<class Cell>(Cell) -> std::unique_ptr<ChunkReader> {
+    if (field.is_list) return std::make_unique<ListChunkReader<Cell>>(file, field, chunk, options);
     return std::make_unique<CellReader<Cell>>(file, field, chunk, options);
   });
 }

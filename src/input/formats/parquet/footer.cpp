@@ -103,6 +103,7 @@ void parse_footer(File& file) {
   std::optional<Fields> fields;
   std::string_view arrow_schema;
   std::vector<bool> is_ordered;
+  bool is_from_spark = false;
   in.fields([&](int id) {
     if (id == 2 && !fields) fields = read_fields(in);
     if (id == 4 && fields) {
@@ -120,6 +121,7 @@ void parse_footer(File& file) {
         std::string_view key;
         in.fields([&](int part) {
           if (part == 1) key = in.binary();
+          is_from_spark |= key.starts_with("org.apache.spark.");
           if (part == 2 && key == "ARROW:schema") arrow_schema = in.binary();
         });
       });
@@ -137,15 +139,19 @@ void parse_footer(File& file) {
 
   is_ordered.resize(fields->chunks);
   for (Field& field : file.fields) {
-    if (!field.unreadable.empty()) continue;
+    field.is_utc = is_from_spark && field.stored == Stored::kInt96;
+    if (!field.unreadable.empty() && !field.is_list) continue;
     for (RowGroup& group : file.groups) {
       Chunk& chunk = group.chunks[field.chunk];
       if (chunk.unreadable != nullptr) {
         field.unreadable = chunk.unreadable;
-      } else if (chunk.values != group.rows) {
+        field.is_list = false;
+      } else if (chunk.values != group.rows && !field.is_list) {
         throw Damage("a column has more rows than its row group");
       }
-      if (!is_ordered[field.chunk] || field.stored == Stored::kInt96) chunk.least.reset();
+      if (!is_ordered[field.chunk] || field.stored == Stored::kInt96 || field.is_interval ||
+          field.is_list)
+        chunk.least.reset();
     }
   }
 }

@@ -18,6 +18,7 @@ struct PageReader::Header {
   std::optional<std::size_t> count;
   Encoding encoding = Encoding::kPlain;
   Encoding level_encoding = Encoding::kRuns;
+  Encoding repetition_encoding = Encoding::kRuns;
   /// In version 2 the levels come first, and are never compressed.
   std::size_t repetition_bytes = 0;
   std::size_t level_bytes = 0;
@@ -34,6 +35,7 @@ struct PageReader::Header {
         if (part == 1) count = in.count();
         if (part == (id == 8 ? 4 : 2)) encoding = Encoding{in.count()};
         if (id == 5 && part == 3) level_encoding = Encoding{in.count()};
+        if (id == 5 && part == 4) repetition_encoding = Encoding{in.count()};
         if (id == 8 && part == 5) level_bytes = in.count();
         if (id == 8 && part == 6) repetition_bytes = in.count();
         if (id == 8 && part == 7) is_compressed = in.boolean();
@@ -47,6 +49,7 @@ PageReader::PageReader(const File& file, const Field& field, const Chunk& chunk,
     : bytes_(*file.bytes),
       codec_(chunk.codec),
       level_bits_(std::bit_width(field.level)),
+      is_list_(field.is_list),
       options_(options),
       offset_(chunk.begin),
       // Early writers left the header of the dictionary out of a chunk's size.
@@ -105,17 +108,19 @@ Page PageReader::next(Buffer& room) {
     Page page{header.kind == Header::kDictionary, *header.count, header.encoding};
     ByteCursor in({bytes.data(), bytes.size()});
     if (header.kind == Header::kDataV2) {
-      in.take(header.repetition_bytes);
+      page.repetitions = Runs(in.take(header.repetition_bytes), 1);
       page.levels = Runs(in.take(header.level_bytes), level_bits_);
     } else if (header.kind == Header::kData && level_bits_ != 0) {
-      if (header.level_encoding == Encoding::kRuns) {
-        page.levels = Runs(in.take(in.fixed<std::uint32_t>()), level_bits_);
-      } else if (header.level_encoding == Encoding::kBitPacked) {
-        const std::size_t size = in.take((page.count * level_bits_ + 7) / 8).size();
-        page.levels = Runs::of_bit_packed(bytes.first(size), level_bits_);
-      } else {
-        throw Damage("a page's levels are in no known encoding");
-      }
+      const auto take_levels = [&](Encoding encoding, unsigned bits) {
+        if (encoding == Encoding::kRuns) return Runs(in.take(in.fixed<std::uint32_t>()), bits);
+        if (encoding != Encoding::kBitPacked)
+          throw Damage("a page's levels are in no known encoding");
+        const std::string_view packed = in.take((page.count * bits + 7) / 8);
+        return Runs::of_bit_packed(bytes.subspan(packed.data() - bytes.data(), packed.size()),
+                                   bits);
+      };
+      if (is_list_) page.repetitions = take_levels(header.repetition_encoding, 1);
+      page.levels = take_levels(header.level_encoding, level_bits_);
     }
     page.values = in.rest();
     return page;

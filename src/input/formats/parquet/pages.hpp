@@ -18,6 +18,8 @@ struct Page {
   std::size_t count = 0;
   Encoding encoding = Encoding::kPlain;
   Runs levels;
+  /// Of a list: 0 for each value that starts a row.
+  Runs repetitions;
   std::string_view values;
 };
 
@@ -38,6 +40,7 @@ class PageReader {
   RawBytes& bytes_;
   std::uint32_t codec_;
   unsigned level_bits_;
+  bool is_list_;
   PageOptions options_;
   /// Of the bytes after those that are held.
   std::uint64_t offset_;

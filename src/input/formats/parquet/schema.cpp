@@ -16,6 +16,7 @@ struct Annotation {
   std::int64_t ticks_per_day = 1;
   /// For a type that cannot be read.
   const char* what = nullptr;
+  bool is_interval = false;
 };
 
 struct Element {
@@ -50,6 +51,7 @@ Annotation converted_type(std::int64_t id) {
     case 12:
     case 13:
     case 14: return {kUnsigned};
+    case 21: return {.is_interval = true};
     default: return {};
   }
 }
@@ -144,7 +146,9 @@ void set_type(const Element& element, Field& field) {
                    .width = field.width,
                    .scale = static_cast<int>(element.scale),
                    .ticks_per_day = element.annotation.ticks_per_day};
+  field.is_interval = element.annotation.is_interval;
   if ((field.stored == Stored::kFixedBytes && field.width == 0) ||
+      (field.is_interval && (field.stored != Stored::kFixedBytes || field.width != 12)) ||
       (element.annotation.type && !suits(field.meaning.type, field))) {
     field.unreadable = "of a type that does not go with how it is stored";
   } else if (field.meaning.type == kDecimal && (element.precision > kMostDigits ||
@@ -178,7 +182,20 @@ class Flattener {
     std::uint32_t level = 0;
     /// It is a list or a map, or within one.
     bool is_hidden = false;
+    /// Within a list whose only member may still be a plain value, how many groups deep; else 0.
+    int depth_in_list = 0;
   };
+
+  /// Makes the list that was added last readable, if this is the type of its items.
+  void take_items(const Element& element, Field items) {
+    if (element.annotation.what != nullptr) return;
+    set_type(element, items);
+    if (!items.unreadable.empty() && items.unreadable != kList.what) return;
+    items.name = fields_.all.back().name;
+    items.unreadable = kList.what;
+    items.is_list = true;
+    fields_.all.back() = std::move(items);
+  }
 
   void add_member(const Element& element) {
     Group& parent = groups_.back();
@@ -196,14 +213,24 @@ class Flattener {
       throw Refusal("has more than the limit of 65,536 fields, or of 64 MiB for their names");
     }
     const bool is_hidden = parent.is_hidden;
+    // A list is a repeated value, alone or in a group, or a group with a repeated group of a value.
+    const bool is_repeated = element.repetition == Repetition::kRepeated;
+    const int depth = parent.depth_in_list;
+    const bool is_list = !is_hidden && !is_repeated && what == kList.what;
     if (is_leaf) {
       ++fields_.chunks;
       if (what == nullptr) set_type(element, field);
     } else {
+      const int deeper = element.children != 1       ? 0
+                         : is_list                   ? 1
+                         : depth == 1 && is_repeated ? 2
+                                                     : 0;
       groups_.push_back(
-          {field.name + '.', element.children, field.level, is_hidden || what != nullptr});
+          {field.name + '.', element.children, field.level, is_hidden || what != nullptr, deeper});
     }
-    if (!is_hidden && (is_leaf || what != nullptr)) fields_.all.push_back(std::move(field));
+    if (!is_hidden && (is_leaf || what != nullptr)) fields_.all.push_back(field);
+    if (is_leaf && (is_repeated ? !is_hidden || depth == 1 : depth == 2))
+      take_items(element, std::move(field));
   }
 
   Fields fields_;

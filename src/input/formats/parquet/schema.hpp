@@ -33,6 +33,12 @@ struct Field {
   std::size_t width = 0;
   /// The definition level of a value that is not null.
   std::uint32_t level = 0;
+  /// It is a list of plain values, which the other members describe.
+  bool is_list = false;
+  /// Months, days and milliseconds.
+  bool is_interval = false;
+  /// Its times are in UTC, though their type does not say so.
+  bool is_utc = false;
   /// As Arrow would have it, so that a value is the same key as in a data frame. Text is kOffsets.
   ArrayView meaning;
 };

@@ -7,9 +7,10 @@
 #include "input/formats/format.hpp"
 #include "input/formats/parquet/cells.hpp"
 #include "input/formats/parquet/chunk_reader.hpp"
-#include "input/formats/parquet/partitions.hpp"
 #include "input/io/file_signatures.hpp"
+#include "input/io/partitions.hpp"
 #include "input/io/spool.hpp"
+#include "input/text/field_names.hpp"
 
 namespace weir::input::parquet {
 namespace {
@@ -37,6 +38,14 @@ class GroupPiece final : public ColumnSource::Piece {
   [[nodiscard]] std::size_t size() const override { return group_.rows; }
 
   void read(std::size_t n, std::size_t first, std::size_t rows, Column& column) override {
+    if (const Selected::Choice& choice = selected_->choices[n];
+        choice.field != nullptr && choice.field->is_list)
+      throw WrongType(fmt::format("{} is a list; each({}) gives its items", choice.subject,
+                                  choice.field->name));
+    read_lists(n, first, rows, column);
+  }
+
+  void read_lists(std::size_t n, std::size_t first, std::size_t rows, Column& column) override {
     const Selected::Choice& choice = selected_->choices[n];
     const Field* const field = choice.field;
     if (field == nullptr) return column.look_up(choice.constant, std::vector<std::uint32_t>(rows));
@@ -45,6 +54,8 @@ class GroupPiece final : public ColumnSource::Piece {
           open_chunk(*selected_->file, *field, group_.chunks[field->chunk], selected_->options);
     }
     naming(choice.subject, [&] { readers_[n]->read(rows, column); });
+    static const InputClock kUtc{.zone = TimeZone()};
+    if (field->is_utc) column.clock = &kUtc;
   }
 
   bool read_range(std::size_t n, Column& column) override {
@@ -87,13 +98,7 @@ class Table final : public ColumnSource {
   [[nodiscard]] std::string unreadable(std::size_t field) const override {
     return field < first_->fields.size() ? first_->fields[field].unreadable : "";
   }
-  [[nodiscard]] std::vector<std::string> notes() const override {
-    if (!source_.has_delta_log()) return {};
-    return {
-        fmt::format("{} is a Delta table, whose log weir does not read: rows that were "
-                    "deleted or rewritten may be counted",
-                    source_.name())};
-  }
+
   [[nodiscard]] std::uint64_t bytes_read() const override { return passed_; }
 
   void start(std::span<const std::size_t> chosen) override {
@@ -145,7 +150,13 @@ class Table final : public ColumnSource {
     const std::vector<Field>& fields = file.fields;
     if (position < fields.size() && fields[position].name == names_[position])
       return &fields[position];
-    const auto found = std::ranges::find(fields, names_[position], &Field::name);
+    auto found = std::ranges::find(fields, names_[position], &Field::name);
+    if (found == fields.end()) {
+      found = std::ranges::find_if(
+          fields, [&, wanted = comparable(names_[position])](const Field& field) {
+            return comparable(field.name) == wanted && std::ranges::count(names_, field.name) == 0;
+          });
+    }
     return found != fields.end() ? &*found : nullptr;
   }
 
@@ -162,8 +173,8 @@ class Table final : public ColumnSource {
       choice.field = find(*file, position);
       choice.subject = fmt::format("the column {} of {}", quote(name), file->name);
       if (choice.field == nullptr) {
-        choice.constant = partitions_.value(path_of(files_[number]), name);
-      } else if (!choice.field->unreadable.empty()) {
+        choice.constant = partitions_.column(path_of(files_[number]), name);
+      } else if (!choice.field->unreadable.empty() && !choice.field->is_list) {
         throw WrongType(fmt::format("{} is {}, which weir does not read", choice.subject,
                                     choice.field->unreadable));
       }

@@ -7,7 +7,16 @@ namespace {
 
 using Bytes = std::string_view;
 
-enum EtherType { kIpv4 = 0x0800, kArp = 0x0806, kIpv6 = 0x86DD };
+enum EtherType {
+  /// A smaller number is the length of an IEEE 802.3 frame, or Linux's mark for one.
+  kLeastType = 0x0600,
+  kIpv4 = 0x0800,
+  kArp = 0x0806,
+  kIpv6 = 0x86DD,
+  kMpls = 0x8847,
+  kMplsMulticast = 0x8848,
+  kPppoe = 0x8864,
+};
 enum Protocol {
   kHopByHop = 0,
   kTcp = 6,
@@ -84,15 +93,44 @@ void read_ip(Bytes bytes, Headers& headers) {
   if (version == 6) read_ipv6(bytes, headers);
 }
 
+/// Nothing names what follows the last label: IP shows itself by its version.
+void read_mpls(Bytes bytes, Headers& headers) {
+  while (bytes.size() >= 4 && (byte_at(bytes, 2) & 1) == 0) bytes.remove_prefix(4);
+  read_ip(after(bytes, 4), headers);
+}
+
+/// The number of the protocol may be cut to one byte.
+void read_ppp(Bytes bytes, Headers& headers) {
+  if (bytes.starts_with("\xFF\x03")) bytes.remove_prefix(2);
+  if (bytes.size() < 2) return;
+  const bool is_short = (byte_at(bytes, 0) & 1) != 0;
+  const int protocol = is_short ? byte_at(bytes, 0) : word_at(bytes, 0);
+  bytes.remove_prefix(is_short ? 1 : 2);
+  if (protocol == 0x21 || protocol == 0x57) read_ip(bytes, headers);
+  if (protocol == 0x281 || protocol == 0x283) read_mpls(bytes, headers);
+}
+
+/// LLC and SNAP, with an organisation whose protocols are EtherTypes.
+bool has_snap_header(Bytes bytes) {
+  return bytes.size() >= 8 && bytes.starts_with(Bytes("\xAA\xAA\x03\0\0", 5)) &&
+         (byte_at(bytes, 5) == 0 || byte_at(bytes, 5) == 0xF8);
+}
+
 /// A frame whose header has this size, and an EtherType at that place.
 void read_frame(Bytes bytes, std::size_t size, std::size_t type_at, Headers& headers) {
   if (bytes.size() < size) return;
   std::uint16_t type = word_at(bytes, type_at);
   bytes.remove_prefix(size);
   const auto is_vlan_tag = [&] { return type == 0x8100 || type == 0x88A8 || type == 0x9100; };
-  for (; is_vlan_tag() && bytes.size() >= 4; bytes.remove_prefix(4)) type = word_at(bytes, 2);
+  while (is_vlan_tag() ? bytes.size() >= 4 : type < kLeastType && has_snap_header(bytes)) {
+    const std::size_t tag = is_vlan_tag() ? 4 : 8;
+    type = word_at(bytes, tag - 2);
+    bytes.remove_prefix(tag);
+  }
   headers.is_arp = type == kArp;
-  if (type == kIpv4 || type == kIpv6) read_ip(bytes, headers);
+  if (type == kIpv4 || type == kIpv6) return read_ip(bytes, headers);
+  if (type == kMpls || type == kMplsMulticast) read_mpls(bytes, headers);
+  if (type == kPppoe) read_ppp(after(bytes, 6), headers);
 }
 
 /// The family of addresses is in either byte order, and systems number IPv6 differently.
@@ -109,7 +147,10 @@ std::optional<Headers> read_headers(std::uint16_t link, std::string_view packet)
   enum Link {
     kNull = 0,
     kEthernet = 1,
+    kPpp = 9,
     kOldRaw = 12,
+    kSerialPpp = 50,
+    kBarePppoe = 51,
     kRaw = 101,
     kLoop = 108,
     kCooked = 113,
@@ -122,6 +163,9 @@ std::optional<Headers> read_headers(std::uint16_t link, std::string_view packet)
     case kEthernet: read_frame(packet, 14, 12, *headers); break;
     case kCooked: read_frame(packet, 16, 14, *headers); break;
     case kCooked2: read_frame(packet, 20, 0, *headers); break;
+    case kPpp:
+    case kSerialPpp: read_ppp(packet, *headers); break;
+    case kBarePppoe: read_ppp(after(packet, 6), *headers); break;
     case kNull:
     case kLoop: read_loopback(packet, *headers); break;
     case kOldRaw:

@@ -102,13 +102,19 @@ std::optional<Timestamp> time_of(const Packet& packet) {
 
 class PacketPiece final : public ColumnSource::Piece {
  public:
-  PacketPiece(Packets packets, std::span<const std::size_t> chosen, const std::string& name)
-      : packets_(std::move(packets)), chosen_(chosen), name_(name) {}
+  PacketPiece(Packets packets, std::span<const std::size_t> chosen)
+      : packets_(std::move(packets)), chosen_(chosen) {}
 
   [[nodiscard]] std::size_t size() const override { return packets_.all.size(); }
 
   void read(std::size_t n, std::size_t first, std::size_t rows, Column& column) override {
     const std::span<const Packet> packets = std::span(packets_.all).subspan(first, rows);
+    const auto headers_of = [&](const Packet& packet) {
+      const std::optional<Headers> headers = read_headers(packet.link, packet.bytes);
+      if (!headers) [[unlikely]]
+        refuse_link(packet.link, &packet - packets.data(), column);
+      return headers.value_or(Headers());
+    };
     const auto texts = [&](auto text) {
       std::string_view* out = column.make<std::string_view>(rows).data();
       for (const Packet& packet : packets) *out++ = text(headers_of(packet));
@@ -149,26 +155,22 @@ class PacketPiece final : public ColumnSource::Piece {
   }
 
  private:
-  [[nodiscard]] Headers headers_of(const Packet& packet) const {
-    if (const std::optional<Headers> headers = read_headers(packet.link, packet.bytes))
-      return *headers;
-    throw InputError(fmt::format(
-        "{} has packets of link type {}, of which weir reads only the time and the bytes; it knows "
-        "Ethernet, Linux cooked, raw IP and loopback",
-        name_, packet.link));
+  static void refuse_link(std::uint16_t link, std::size_t row, Column& column) {
+    column.spoil(row,
+                 fmt::format("of a packet of link type {}, weir reads only the time and the "
+                             "bytes; it knows Ethernet, Linux cooked, PPP, raw IP and loopback",
+                             link));
   }
 
   Packets packets_;
   std::span<const std::size_t> chosen_;
-  const std::string& name_;
 };
 
 class Table final : public ColumnSource {
  public:
   explicit Table(const Opening& opening)
-      : name_(opening.source.name()),
-        raw_(opening.raw),
-        capture_(opening.stream, name_),
+      : raw_(opening.raw),
+        capture_(opening.stream, opening.source.name()),
         is_wanted_(opening.source.range().value_or(ByteRange()).contains(0)) {}
 
   [[nodiscard]] std::vector<std::string> fields() const override {
@@ -184,11 +186,10 @@ class Table final : public ColumnSource {
   std::unique_ptr<Piece> next() override {
     Packets packets = is_wanted_ ? capture_.next() : Packets();
     if (packets.all.empty()) return nullptr;
-    return std::make_unique<PacketPiece>(std::move(packets), chosen_, name_);
+    return std::make_unique<PacketPiece>(std::move(packets), chosen_);
   }
 
  private:
-  std::string name_;
   std::shared_ptr<RawBytes> raw_;
   Capture capture_;
   /// A capture cannot be divided, as nothing marks where a packet starts.

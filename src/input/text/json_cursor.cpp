@@ -1,7 +1,9 @@
-#include "input/formats/json/cursor.hpp"
+#include "input/text/json_cursor.hpp"
 
 #include <utf8proc.h>
 
+#include <algorithm>
+#include <cstring>
 #include <optional>
 
 namespace weir::input {
@@ -70,13 +72,25 @@ std::string_view JsonCursor::other_value(int depth) {
 std::string_view JsonCursor::unescape(std::string_view written, Arena& scratch) {
   constexpr std::string_view kLetters = "\"\\/bfnrt";
   constexpr std::string_view kMeanings = "\"\\/\b\f\n\r\t";
-  char* const plain = scratch.allocate(written.size());
+  // JSON within a string has an escape every few bytes, so the runs between are copied in one step.
+  constexpr std::size_t kStep = 32;
+  char* const plain = scratch.allocate(written.size() + kStep);
   std::size_t size = 0;
-  while (!written.empty()) {
-    if (written[0] != '\\') {
-      plain[size++] = written[0];
-      written.remove_prefix(1);
-    } else if (const std::size_t letter = kLetters.find(written[1]); letter < kLetters.size()) {
+  for (std::size_t at = written.data() - text_, end = at + written.size();;
+       at = written.data() - text_) {
+    // The closing quote ends the search.
+    std::size_t special = specials_.next(at, end);
+    for (;; at = special + 2, special = specials_.next(at, end)) {
+      std::memcpy(plain + size, text_ + at, kStep);
+      special = std::min(special, end);
+      if (special - at > kStep) std::memcpy(plain + size, text_ + at, special - at);
+      size += special - at;
+      if (special == end || text_[special + 1] != '"') break;
+      plain[size++] = '"';
+    }
+    written = {text_ + special, end - special};
+    if (written.empty()) break;
+    if (const std::size_t letter = kLetters.find(written[1]); letter < kLetters.size()) {
       plain[size++] = kMeanings[letter];
       written.remove_prefix(2);
     } else if (std::optional<std::int32_t> point = take_unit(written)) {

@@ -1,9 +1,11 @@
-#include "input/formats/parquet/partitions.hpp"
+#include "input/io/partitions.hpp"
 
 #include <charconv>
 #include <optional>
 
-namespace weir::input::parquet {
+#include "input/values/numbers.hpp"
+
+namespace weir::input {
 namespace {
 
 template <class T>
@@ -14,8 +16,10 @@ std::optional<T> whole_number(std::string_view text, int base) {
   return failure == std::errc() && stop == end ? std::optional(value) : std::nullopt;
 }
 
-/// Those that pyarrow takes for integers, so that month=03 is 3 here as it is there.
+/// Those that pyarrow takes for integers, so that month=03 is 3 here as it is there. A longer
+/// number that starts with 0 is a code, such as zip=01234.
 std::optional<std::int32_t> integer_of(std::string_view text) {
+  if (text.size() > 2 && text[0] == '0' && is_digit(text[1])) return std::nullopt;
   if (text.size() <= 10 && (text.starts_with("0x") || text.starts_with("0X")))
     return whole_number<std::uint32_t>(text.substr(2), 16);
   return whole_number<std::int32_t>(text, 10);
@@ -55,8 +59,8 @@ void Partitions::add(std::string_view path) {
   });
 }
 
-std::shared_ptr<const Column> Partitions::value(std::string_view path,
-                                                const std::string& key) const {
+std::shared_ptr<const Column> Partitions::column(std::string_view path,
+                                                 const std::string& key) const {
   std::optional<std::string> text;
   for_each_partition(path, [&](const std::string& name, const std::optional<std::string>& value) {
     if (name == key) text = value;
@@ -71,4 +75,12 @@ std::shared_ptr<const Column> Partitions::value(std::string_view path,
   return column;
 }
 
-}  // namespace weir::input::parquet
+std::vector<Constant> Partitions::constants(std::string_view path) const {
+  std::vector<Constant> all;
+  all.reserve(keys_.size());
+  for (const std::string& key : keys_)
+    all.push_back({key, std::string(column(path, key)->texts()[0])});
+  return all;
+}
+
+}  // namespace weir::input

@@ -20,6 +20,11 @@ class JsonCursor {
     text_ = text.data();
     kernels::mark_bytes(text, '"', '\\', specials_);
   }
+  /// The same for a chunk. See kernels::mark_json().
+  bool start(std::string_view text, kernels::Bitmap& starts) {
+    text_ = text.data();
+    return kernels::mark_json(text, specials_, starts);
+  }
   void enter(std::string_view line) {
     at_ = line.data() - text_;
     end_ = at_ + line.size();
@@ -27,6 +32,8 @@ class JsonCursor {
   }
 
   [[nodiscard]] const char* fault() const { return fault_; }
+  /// Whether the fault is only that the text has ended.
+  [[nodiscard]] bool is_cut_short() const { return fault_ != nullptr && fault_place_ >= end_; }
   [[nodiscard]] bool is_too_deep() const { return fault_ == kTooDeep; }
   [[nodiscard]] Place place() const { return at_; }
   [[nodiscard]] Place end() const { return end_; }
@@ -99,7 +106,7 @@ class JsonCursor {
   }
 
   void refuse(const char* why) {
-    if (fault_ == nullptr) fault_ = why;
+    if (fault_ == nullptr) fault_ = why, fault_place_ = at_;
     at_ = end_;
   }
   bool take(char byte) {
@@ -118,6 +125,7 @@ class JsonCursor {
       }
       has_escapes = true;
     }
+    at_ = end_;
     refuse("a string is not closed in the JSON");
     return false;
   }
@@ -138,6 +146,7 @@ class JsonCursor {
   std::size_t at_ = 0;
   std::size_t end_ = 0;
   const char* fault_ = nullptr;
+  std::size_t fault_place_ = 0;
   kernels::Bitmap specials_;
 };
 

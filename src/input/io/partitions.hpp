@@ -8,8 +8,9 @@
 #include <vector>
 
 #include "input/columns/column.hpp"
+#include "input/columns/derived_field.hpp"
 
-namespace weir::input::parquet {
+namespace weir::input {
 
 class Partitions {
  public:
@@ -18,12 +19,14 @@ class Partitions {
   /// In the order in which they were met.
   [[nodiscard]] const std::vector<std::string>& keys() const { return keys_; }
   /// A column of one row, which is missing if the path has no value for the key.
-  [[nodiscard]] std::shared_ptr<const Column> value(std::string_view path,
-                                                    const std::string& key) const;
+  [[nodiscard]] std::shared_ptr<const Column> column(std::string_view path,
+                                                     const std::string& key) const;
+  /// The text of that for each key.
+  [[nodiscard]] std::vector<Constant> constants(std::string_view path) const;
 
  private:
   std::vector<std::string> keys_;
   std::map<std::string, bool> is_integer_;
 };
 
-}  // namespace weir::input::parquet
+}  // namespace weir::input
