@@ -5,7 +5,9 @@ import os
 import re
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from fnmatch import fnmatchcase
+from functools import cache
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit, urlunsplit
 
@@ -13,6 +15,8 @@ from weir._optional import optional_module
 
 _OF_PYARROW = ("s3", "gs", "gcs", "abfs", "abfss", "hdfs", "viewfs", "file")
 _SECONDS_BEFORE_RETRIES = (0.2, 1.0)
+# The folders in which Delta Lake, Hudi and Iceberg keep their logs, and how a name in each ends.
+_TABLE_LOGS = {"_delta_log": "", ".hoodie": "", "metadata": ".metadata.json"}
 
 
 class RemoteFile(NamedTuple):
@@ -47,7 +51,10 @@ class RemoteFile(NamedTuple):
 
 
 class Match(NamedTuple):
-    """A file, or else a folder with all the files under it. The name holds no credentials."""
+    """A file, or else a folder with all the files under it. The name holds no credentials.
+
+    Among the files of either may be a stand-in for the log of a table that it lies in.
+    """
 
     name: str
     file: RemoteFile | None
@@ -117,6 +124,30 @@ def find(url: str, filesystem: Any) -> Iterator[Match]:
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), name)
         return Match(name, None, files)
 
+    def log_above(path: str) -> tuple[Match, ...]:
+        folder = path.rstrip("/").rpartition("/")[0]
+        if not folder.strip("/") or "://" in folder:
+            return ()
+        return log_in(folder) or log_above(folder)
+
+    @cache
+    def log_in(folder: str) -> tuple[Match, ...]:
+        for name, ending in _TABLE_LOGS.items():
+            # Who may read a table's files need not be allowed to look above them.
+            with suppress(OSError):
+                log = f"{folder}/{name}"
+                if lister.get_file_info(log).type == fs.FileType.Directory and (
+                    not ending or any(info.path.endswith(ending) for info in under(log, False))
+                ):
+                    return (Match(f"{name_of(log)}/{ending}", RemoteFile(filesystem, log, 0)),)
+        return ()
+
+    def match_with_log(info: Any) -> Match:
+        found = match(info)
+        if found.file and not found.name.endswith(".parquet"):
+            return found
+        return found._replace(files=found.files + log_above(info.path))
+
     parts = path.rstrip("/").split("/")
     found = [lister.get_file_info("/".join(parts))]
     if found[0].type == fs.FileType.NotFound:
@@ -126,4 +157,4 @@ def find(url: str, filesystem: Any) -> Iterator[Match]:
         found = [info for info in listed if _fits(info.path.rstrip("/").split("/"), parts)]
     if not found:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), name_of(path))
-    return map(match, found)
+    return map(match_with_log, found)

@@ -8,6 +8,7 @@ from weir._errors import CutInCell, Error, MismatchError
 from weir._question_inputs import Input
 from weir._result import Result
 
+_DELETED_ROWS = "whose log weir does not read"
 _MOST_NOTES = 10
 # These concern the whole answer, which no share has.
 _FOR_THE_ANSWER = ("save", "key", "keys_from", "window", "latest", "alert", "rest")
@@ -92,4 +93,7 @@ def answer(question: str, options: Mapping[str, Any], whole: Outcome) -> Result:
     result = _questions.run(question, [whole.sketch], _without(_FOR_THE_DATA, options))
     result.input = whole.counts
     result.notes = whole.notes + result.notes
+    # The merged sketch does not know that a table's log may have deleted some of its rows.
+    if any(_DELETED_ROWS in note for note in whole.notes):
+        result.summary.update({name: False for name in ("exact", "proven") if name in result.summary})
     return result

@@ -43,6 +43,10 @@ def _walk(folder: bytes) -> Iterator[Input]:
         yield from _walk(path) if os.path.isdir(path) else [Input(path)]
 
 
+def _is_folder(each: Input) -> bool:
+    return bool(each.files) and not each.source
+
+
 def _size(file: Input) -> int:
     return (file.source.size or 0) if file.source else os.path.getsize(file.name)
 
@@ -71,9 +75,9 @@ def divide(inputs: list[Input], most_shares: int, cuts_text: bool) -> list[list[
     if not inputs or most_shares < 1:
         raise InvalidArgument("scan() needs at least one file and one task")
     files = [
-        (file, Piece(_size(file), n, m if each.files else None, None))
+        (file, Piece(_size(file), n, m if _is_folder(each) else None, None))
         for n, each in enumerate(inputs)
-        for m, file in enumerate(each.files or [each])
+        for m, file in enumerate(each.files if _is_folder(each) else [each])
     ]
     largest = max(_LEAST_PART, -(-sum(whole.size for _, whole in files) // most_shares))
     pieces = []

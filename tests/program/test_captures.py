@@ -181,3 +181,21 @@ def test_a_live_report_of_a_capture_that_comes_in_pieces(weir):
         part["rows"][0]["estimate"] for part in json.loads(out.splitlines()[-1])["reports"][:2]
     ]
     assert counts == [200, sum(packet.wire for packet in packets)]
+
+
+@pytest.mark.parametrize(
+    ("ether_type", "header"),
+    [
+        (0x8864, b"\x11\0\0\1\0\x20\0\x21"),
+        (0x8847, b"\0\1\0\x40\0\2\1\x40"),
+        (60, b"\xaa\xaa\3\0\0\0\x08\0"),
+    ],
+    ids=["pppoe", "mpls", "snap"],
+)
+def test_wrapped_ip_has_its_addresses(weir, ether_type, header):
+    packet = header + captures.ipv4("192.0.2.1", "192.0.2.2", 17, b"\0\5\0\6\0\x08\0\0")
+    frame = captures.framed(ETHERNET, packet, ether_type, tags=[0x8100])
+    wrapped = captures.Packet(ETHERNET, frame, len(frame), 0, ())
+    capture = pcap([wrapped] * 2) + pcap([captures.Packet(127, bytes(40), 90, 0, ())])
+    result = weir.run("top", "-f", "src,dst_port", stdin=capture)
+    assert result.out == "2\t192.0.2.1\t6\n" and "packet 3: " in result.err

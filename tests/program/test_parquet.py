@@ -6,6 +6,7 @@ import gzip
 import random
 import struct
 from collections import Counter
+from decimal import Decimal
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -253,3 +254,42 @@ def test_row_groups_that_a_filter_rules_out_are_not_read(weir):
         answer = weir.json("count", path, *flags)
         assert (answer["rows"][0]["estimate"], answer["input"]["filtered"]) == (count, 6000 - count)
     weir.refuses("count", path, "--where", "n > 5500", saying="checksum")
+
+
+def test_floats_are_their_shortest_text(weir):
+    rng = random.Random(5)
+    singles = [0.1, 4.7, 2.0**-20, 1e15, *(rng.uniform(-9, 9) ** 9 for _ in range(2000))]
+    column = pa.array(singles, pa.float32())
+    put(weir, "t", x=column)
+    expected = {float(text) for text in column.cast(pa.string()).to_pylist()}
+    found = {float(key) for key in weir.keys("t", "-f", "x")}
+    assert {x for x in found if abs(x) < 2**24} == {x for x in expected if abs(x) < 2**24}
+    assert 1e15 in found and weir.estimate("count", "t", "--where", "x = 4.7") == 1
+
+
+def test_long_decimals_keep_their_digits(weir):
+    texts = ["1", "1.000000000000000001", "1.000000000000000002", "-99999999999999999999.5"]
+    put(weir, "t", x=pa.array(map(Decimal, texts), pa.decimal128(38, 18)))
+    for table in ("t", weir.write("t.csv", "x\n" + "\n".join(texts))):
+        assert weir.keys(table, "-f", "x", "--type", "number") == dict.fromkeys(texts, 1)
+        for condition, count in {"> 1": 2, f"= {texts[1]}": 1, f"< {texts[2]}": 3}.items():
+            assert weir.estimate("count", table, "--where", f"x {condition}") == count
+    assert weir.keys("t", "-f", "x") == dict.fromkeys(texts, 1)
+
+
+@pytest.mark.parametrize("dictionary", [False, True])
+def test_a_date_past_9999_is_one_malformed_cell(weir, dictionary):
+    table = pa.table({"until": pa.array([0, 2**31 - 1, 0], pa.date32()), "k": ["a", "b", "c"]})
+    weir.write("t", written(table, use_dictionary=dictionary))
+    result = weir.run("top", "t", "-f", "until", "--where", "until > 1960-01-01")
+    assert result.out == "2\t1970-01-01\n" and 'row 2: the field "until"' in result.err
+    assert weir.exact("profile", "t", by=("field",)) == {"until": 1, "k": 3}
+
+
+def test_the_old_times_of_spark_are_utc(weir):
+    table = pa.table({"ts": [datetime.datetime(2026, 3, 1, 3)]})
+    question = ("count", "t", "--every", "1d", "--tz", "America/New_York")
+    for writer, day in {"org.apache.spark.version": "02-28", "other": "03-01"}.items():
+        old = table.replace_schema_metadata({writer: "3"})
+        weir.write("t", written(old, use_deprecated_int96_timestamps=True))
+        assert weir.exact(*question, by=("start",)) == {f"2026-{day}T00:00:00-05:00": 1}

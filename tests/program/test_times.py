@@ -3,6 +3,10 @@
 import random
 from datetime import UTC, datetime, timedelta
 
+from collections import Counter
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
 import pytest
 
 MOMENT = "2026-03-01T14:30:05Z"
@@ -244,3 +248,55 @@ def test_a_range_ends_with_the_period_that_it_names(weir):
 def test_months_over_numbers_are_still_a_header(weir):
     table = weir.write("t.csv", "name,Jan 2026,2026-02\nann,1,2\nbob,3,4\n")
     assert weir.keys(table, "-f", 1) == {"ann": 1, "bob": 1}
+
+
+@pytest.mark.parametrize(
+    ("text", "zone"),
+    [
+        ("2026-03-01 08:30:05 CST", "America/Chicago"),
+        ("2026-03-01 22:30:05 CST", "Asia/Shanghai"),
+        ("2026-03-01 22:30:05 CST", "+08:00"),
+        ("2026-03-01 20:00:05 IST", "Asia/Kolkata"),
+        ("2026-03-01 16:30:05 IST", "Asia/Jerusalem"),
+    ],
+)
+def test_a_zone_settles_the_name_of_one(weir, text, zone):
+    for flag in ("--tz", "--input-tz"):
+        assert weir.keys("--type", "time", flag, zone, stdin=text) == {MOMENT: 1}
+    weir.refuses("top", "--type", "time", "--tz", "Europe/Berlin", stdin=text, saying="--tz")
+
+
+def test_the_data_may_be_in_another_zone_than_the_periods(weir):
+    question = ("count", "--every", "1d", "--tz", "America/New_York", "--input-tz", "UTC")
+    table = "time,n\n2026-03-01 03:00:00,1\n2026-03-01 06:00:00,1\n"
+    found = weir.exact(*question, "--until", "2026-03-01", stdin=table, by=("start",))
+    assert found == {"2026-02-28T00:00:00-05:00": 1}
+
+
+def test_a_column_of_years(weir):
+    table = "year,n\n1987,1\nNA,1\n1987,1\n"
+    assert weir.exact("count", "--every", "1y", stdin=table, by=("start",)) == {
+        "1987-01-01T00:00:00Z": 2
+    }
+
+
+@pytest.mark.parametrize(
+    ("zone", "day"),
+    [
+        ("Australia/Lord_Howe", "2026-10-03"),
+        ("Australia/Lord_Howe", "2026-04-04"),
+        ("Australia/Lord_Howe", "2019-10-05"),
+        ("America/Caracas", "2016-05-01"),
+    ],
+)
+def test_hours_where_the_clock_moves_by_half_of_one(weir, zone, day):
+    start = datetime.fromisoformat(day + "T00:00Z")
+    times = [(start + timedelta(minutes=10 * n)).astimezone(ZoneInfo(zone)) for n in range(144)]
+    hours = Counter((time.date(), time.hour, time.utcoffset()) for time in times)
+    table = lines(["time", *(time.isoformat() for time in times)])
+    found = weir.exact(
+        "count", "--time", "time", "--every", "1h", "--tz", zone, stdin=table, by=("start",)
+    )
+    starts = map(datetime.fromisoformat, found)
+    assert [(time.date(), time.hour, time.utcoffset()) for time in starts] == list(hours)
+    assert list(found.values()) == list(hours.values())

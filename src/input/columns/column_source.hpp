@@ -71,8 +71,8 @@ struct InputSpec {
   std::optional<std::string> content;
   /// The same, for those that are fetched as they are needed.
   std::shared_ptr<ByteSource> bytes;
-  /// Makes it a folder of these, whose names start with its own. Beside `bytes`, they only show
-  /// the log of a table that it lies in.
+  /// Makes it a folder of these, whose names start with its own. Any others, and all beside
+  /// `bytes`, only show the log of a table that it lies in.
   std::vector<InputSpec> files;
   std::optional<ByteRange> range;
 };

@@ -87,7 +87,7 @@ std::vector<InputSpec> data_files(std::vector<InputSpec> files, const std::strin
       logs.insert(*root + "/metadata/");
   }
   std::erase_if(files, [&](const InputSpec& file) {
-    return is_hidden(file.name.substr(folder.size())) || lists_deletes(file.name) ||
+    return !file.name.starts_with(folder) || is_hidden(file.name.substr(folder.size())) || lists_deletes(file.name) ||
            std::ranges::any_of(logs,
                                [&](const std::string& log) { return file.name.starts_with(log); });
   });
