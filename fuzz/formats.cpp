@@ -55,6 +55,13 @@ Reading reading_for(std::uint8_t letter) {
       {{.format = &input::kCsv, .escape = '\\'}, {"2", "1"}},
       {{.format = &input::kCsv, .quote = '\'', .comment = '#'}, {"-1"}},
       {{.format = &input::kTsv, .quote = '\0', .escape = '\\', .header = true}, {""}},
+      {{}, {""}},
+      {{}, {"time", "level", "message"}},
+      {{}, {"a", "stream", "log"}},
+      {{}, {"ip", "path", "status", "time"}},
+      {{}, {"srcaddr", "2"}},
+      {{.records = "a.b"}, {"a"}},
+      {{.time_fields = {false, true}}, {"1", "1"}},
   };
   return kReadings[static_cast<std::uint8_t>(letter - 'a') % kReadings.size()];
 }

@@ -18,6 +18,7 @@
 #include "engine/report/estimate_rows.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
+#include "input/text/limits.hpp"
 #include "sketch/distinct/state.hpp"
 
 namespace weir::engine {

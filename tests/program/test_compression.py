@@ -39,6 +39,12 @@ def test_files_and_standard_input(weir, compress):
     assert weir.keys("-j", 3, stdin=compress(TEXT), **options) == Counter(KEYS)
 
 
+@pytest.mark.parametrize("pack", [zstd, lz4])
+def test_skippable_frames_may_come_first(weir, pack):
+    frames = b"\x50\x2a\x4d\x18\3\0\0\0abc\x5f\x2a\x4d\x18\0\0\0\0"
+    assert weir.keys(stdin=frames + pack(TEXT)) == Counter(KEYS)
+
+
 def test_members_may_split_a_line_or_be_empty(weir, compress):
     members = b"".join(map(compress, [TEXT[:1001], b"", TEXT[1001:]]))
     assert weir.keys(weir.write("data", members)) == Counter(KEYS)

@@ -74,7 +74,7 @@ def test_the_order_of_day_and_month_is_never_guessed(weir):
 
 
 @pytest.mark.parametrize(
-    ("day", "layout", "start"), [("46082", "%s", "1970-01-01"), ("2026", "%Y", "2026-01-01")]
+    ("day", "layout", "start"), [("46082", "%s", "1970-01-01"), ("987", "%Y", "0987-01-01")]
 )
 def test_a_small_number_is_not_taken_for_a_second_in_1970(weir, day, layout, start):
     table = weir.write("t.csv", f"day,user\n{day},ann\n")
@@ -228,6 +228,15 @@ LOGS = {
     "syslog": (each("Mar  1 10:00:01 h cron[1]: KEY"), "message"),
     "aligned": (lambda rng, keys: ["N  X    K", *each("1  a b  KEY")(rng, keys)], "K"),
     "json": (json_array, "k"),
+    "indented json": (lambda rng, keys: [json.dumps({"k": key}, indent=1) for key in keys], "k"),
+    "wrapped json": (lambda rng, keys: ['{"data":', *json_array(rng, keys), "}"], "k"),
+    "json run together": (each('{"k":"KEY","x":[{},{}]} {"x":1}'), "k"),
+    "cri": (each('2026-03-01T10:00:01Z stdout F {"k":"KEY"}'), "k"),
+    "docker": (each('{"log":"k=KEY x=1\\n","stream":"stdout"}'), "k"),
+    "colours": (each("\x1b[32mk\x1b[0m=KEY x=1"), "k"),
+    "envoy": (each('[2026-03-01T10:00:01Z] "GET / HTTP/2" 200 - 0 1 2 3 "-" "KEY" - - -'), "agent"),
+    "application": (each("2026-03-01 10:00:01,120 INFO KEY"), "message"),
+    "markdown": (lambda rng, keys: ["| n | k |", "|--|--|", *each("| 1 | KEY |")(rng, keys)], "k"),
 }
 
 

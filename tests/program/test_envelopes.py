@@ -289,3 +289,15 @@ def test_a_tag_with_a_space_and_a_header_with_a_blank_line(weir):
     w3c = "#Version: 1.5\n  \n#Fields: date time c-ip\n2026-03-01 03:00:00 192.0.2.1\n"
     assert weir.keys("-f", "c-ip", stdin=w3c) == {"192.0.2.1": 1}
     assert days(weir, weir.write("w3c", w3c), "--tz", "America/New_York") == ["2026-02-28"]
+
+
+def test_a_history_reads_on_within_a_record(weir):
+    question = ("log", "-f", "k", "--history", "h.weir")
+    parts = lines([cri('{"k":"a"}'), cri('{"k":"in ', end="")])
+    for text, found in {parts: {"a": 1}, parts + cri('two"}\n'): {"a": 1, "in two": 1}}.items():
+        weir.write("log", text)
+        assert weir.keys(*question) == found
+    question = ("app", "-f", "message", "--history", "app.weir")
+    for count in (2, 5):
+        weir.write("app", lines(TRACED[:count]))
+        assert sum(weir.keys(*question).values()) == count // 2 + 1

@@ -39,7 +39,7 @@ def test_a_files_own_field_outranks_its_path(weir):
 def test_a_sketch_in_a_folder_is_not_counted_again(weir):
     put(weir, "t/a.txt", "a\nb\n")
     for _ in range(2):
-        assert weir.estimate("count", "t", "--key", "a", "--save", "t/s.weir", "--force") == 1
+        assert weir.keys("t", "--history", "t/s.weir") == weir.keys("t") == {"a": 1, "b": 1}
 
 
 def test_parquet_files_need_no_extension_and_may_differ_in_case(weir):

@@ -3,6 +3,7 @@
 import random
 from datetime import UTC, datetime, timedelta
 
+import os
 from collections import Counter
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -213,8 +214,10 @@ def test_zones_and_short_years_in_a_format(weir):
 @pytest.mark.parametrize("flags", [(), ("--date-format", "%b %d %T")])
 def test_a_missing_year_is_said(weir, flags):
     texts = ["Mar  1 14:30:05", "Mar  1 14:30:05", "Feb 29 00:00:00"]
-    times, said = read(weir, texts, *flags)
-    assert times == ["1970-03-01T14:30:05Z"] * 2 and "1970; --year" in said and ":3" in said
+    log = weir.folder / weir.write("log", lines(texts))
+    os.utime(log, (datetime.fromisoformat("2026-03-02T00:00Z").timestamp(),) * 2)
+    result = weir.run("top", log, "--type", "time", *flags)
+    assert result.out == f"2\t{MOMENT}\n" and "--year" in result.err and ":3" in result.err
     times, said = read(weir, texts, *flags, "--year", 2024)
     assert times[:2] == ["2024-02-29T00:00:00Z", "2024-03-01T14:30:05Z"] and not said
 

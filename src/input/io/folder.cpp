@@ -53,6 +53,12 @@ bool lists_deletes(std::string_view name) {
          (name.find("deletion_vector_") != name.npos && name.ends_with(".bin"));
 }
 
+/// It may well have been made from the data beside it.
+bool is_saved_sketch(std::string_view name) {
+  name.remove_prefix(name.rfind('/') + 1);
+  return name.ends_with(".weir") || name.find(".weir.bak") != name.npos;
+}
+
 /// A partition's key may start with an underscore too.
 bool is_hidden(const std::filesystem::path& path) {
   return std::ranges::any_of(path, [](const std::string& part) {
@@ -87,7 +93,8 @@ std::vector<InputSpec> data_files(std::vector<InputSpec> files, const std::strin
       logs.insert(*root + "/metadata/");
   }
   std::erase_if(files, [&](const InputSpec& file) {
-    return !file.name.starts_with(folder) || is_hidden(file.name.substr(folder.size())) || lists_deletes(file.name) ||
+    return !file.name.starts_with(folder) || is_hidden(file.name.substr(folder.size())) ||
+           lists_deletes(file.name) || is_saved_sketch(file.name) ||
            std::ranges::any_of(logs,
                                [&](const std::string& log) { return file.name.starts_with(log); });
   });

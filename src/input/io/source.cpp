@@ -12,12 +12,14 @@
 #include "input/io/file_signatures.hpp"
 #include "input/io/folder.hpp"
 #include "input/io/partitions.hpp"
+#include "input/io/resumption.hpp"
 #include "input/io/spool.hpp"
 #include "input/text/errors.hpp"
 
 namespace weir::input {
 
 std::shared_ptr<RawBytes> open_file(const InputSpec& file, const Control& control) {
+  if (file.resumption) return file.resumption->open();
   if (file.bytes) return std::make_shared<RawBytes>(file.name, file.bytes, control);
   // Opening a named pipe must not block, or Ctrl-C could not end the wait for its writer.
   const int descriptor = ::open(file.name.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -73,11 +75,9 @@ Source::Source(InputSpec input, Control& control, std::span<const Source> earlie
     size_ = copy_->size();
   }
   if (!size_) pipe_ = bytes;
-  if (starts_as_parquet(head_)) deleted_rows_ = deleted_rows_warning(name(), listed, is_local());
-}
-
-bool Source::is_local() const {
-  return !input_.table && !input_.bytes && !content_ && !is_standard_input_;
+  if (starts_as_parquet(head_))
+    deleted_rows_ =
+        deleted_rows_warning(name(), listed, !input_.bytes && !content_ && !is_standard_input_);
 }
 
 std::vector<Source> Source::members() const {

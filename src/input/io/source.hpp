@@ -37,14 +37,15 @@ class Source {
   /// A source for each file of a folder; none if it is no folder, or one table of Parquet files.
   [[nodiscard]] std::vector<Source> members() const;
   [[nodiscard]] bool is_member() const { return is_member_; }
-  /// Whether it is a file or a folder of this machine.
-  [[nodiscard]] bool is_local() const;
+
   /// The fields that the folders in its path give it.
   [[nodiscard]] std::span<const Constant> constants() const { return constants_; }
   /// A warning, if it is part of a table whose log may have deleted some of its rows.
   [[nodiscard]] const std::optional<std::string>& deleted_rows() const { return deleted_rows_; }
   /// Given if only a part of the input is to be read.
   [[nodiscard]] std::optional<ByteRange> range() const { return input_.range; }
+  /// Null unless only what is new in it is to be read.
+  [[nodiscard]] Resumption* resumption() const { return input_.resumption.get(); }
   [[nodiscard]] const Control& control() const { return *control_; }
   /// The first kHeadBytes, or fewer if the input ends or a pipe pauses after a line.
   [[nodiscard]] std::string_view head() const { return head_; }

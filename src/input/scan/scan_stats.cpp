@@ -18,6 +18,8 @@ void Stats::add(const Stats& other) {
   ragged += other.ragged;
   filtered += other.filtered;
   bad_cells += other.bad_cells;
+  late += other.late;
+  future += other.future;
   has_filter |= other.has_filter;
   partial |= other.partial;
   may_have_deleted |= other.may_have_deleted;

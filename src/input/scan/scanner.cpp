@@ -234,7 +234,12 @@ struct Scanner::State : Scan {};
 
 Scanner::Scanner(std::vector<Source> sources, ReadOptions options, std::vector<std::string> fields,
                  Control& control)
-    : state_(new State{{std::move(sources), std::move(options), std::move(fields), control}}) {
+    : state_(new State{{{}, std::move(options), std::move(fields), control}}) {
+  for (Source& source : sources) {
+    std::vector<Source> members = source.members();
+    if (members.empty()) members.push_back(std::move(source));
+    std::ranges::move(members, std::back_inserter(state_->sources));
+  }
   state_->opened.resize(state_->sources.size());
 }
 
@@ -270,6 +275,14 @@ void Scanner::preview(const Consumer& consumer) {
     } catch (const Stopped&) {
       return;
     }
+  }
+}
+
+void Scanner::skip(const std::function<bool(std::size_t source)>& is_skipped) {
+  for (std::ptrdiff_t n = std::ssize(state_->sources) - 1; n >= 0; --n) {
+    if (!is_skipped(n)) continue;
+    state_->opened.erase(state_->opened.begin() + n);
+    state_->sources.erase(state_->sources.begin() + n);
   }
 }
 
@@ -309,7 +322,7 @@ std::vector<Stats> Scanner::run(std::span<const Consumer> consumers, const Obser
   if (!scan.sources.empty()) WorkerThreads(scan.control).run(scan.options.threads, work, watch);
 
   std::vector<Stats> all = stats();
-  for (std::size_t n = 0; n < all.size() && !all[n].partial; ++n) {
+  for (std::size_t n = 0; n < all.size() && !all[n].partial && !scan.options.is_excerpt; ++n) {
     collectors[n].throw_if_mostly_malformed();
     all[n].add({.notes = collectors[n].empty_fields(consumers[n].columns)});
   }

@@ -38,7 +38,7 @@ bool is_drawn_table(std::string_view sample, char delimiter) {
       const auto crossings = std::ranges::count_if(
           line, [&](char byte) { return byte == delimiter || (byte == '+' && delimiter == '|'); });
       // Elsewhere two dashes may be a missing value, and a line of them may underline a title.
-      if (gaps != 0 && delimiter == '|') return crossings == gaps;
+      if (gaps != 0 && delimiter == '|') return crossings != 0;
       if (n == 1 && crossings == gaps && line.find("---") != line.npos &&
           (gaps != 0 || above.starts_with(' ')))
         return true;

@@ -96,6 +96,10 @@ class Opener {
       }
       if (!named.fields.empty()) inner_ = probe(named);
     }
+    // A program's log may end its lines with JSON, and have what is asked for before that.
+    if (&format_ == &kJsonPrefix && inner_ && !sample_.options.all_fields &&
+        !find_name(inner_->names, *sample_.first_name()) && kApplicationLog.recognises(sample_))
+      return false;
     return inner_ || &format_ == &kCriPrefix ||
            (&format_ == &kComposePrefix && !sample_.options.all_fields && asks_only_outer());
   }

@@ -196,6 +196,7 @@ void read_nested(const std::shared_ptr<const Nesting>& nesting, Schema& schema) 
   if (nesting->parts == Parts::kNone && !has_long_records) return;
   schema.boundary.yields_at_pauses =
       has_long_records && nesting->inner->schema.boundary.yields_at_pauses;
+  schema.boundary.waits_at_end = !has_long_records;
   const auto outer =
       std::make_shared<Unwrapper>(nesting->outer, nesting->kept, nesting->parts, nullptr);
   schema.boundary.whole_records = [nesting, outer, has_long_records](std::string_view lines) {

@@ -118,6 +118,8 @@ struct Layout {
   bool has_levels = true;
   /// Whether its records differ as sentences do, and are no rows of a table.
   bool is_prose = false;
+  /// Whether a delimiter stands beside its times.
+  bool has_cells = false;
   std::string first_record;
 };
 
@@ -145,18 +147,18 @@ std::optional<Layout> find_layout(std::string_view text, bool is_given) {
   std::size_t records = 0;
   std::size_t levels = 0;
   std::set<std::size_t> lengths;
-  bool has_cells = false;
+
   for (const std::string_view line : lines) {
     std::string_view rest = line;
     if (layout.take_time(rest, nullptr).empty()) continue;
     if (records++ == 0) layout.first_record = line;
-    has_cells |= (rest.find_first_of(",;|\t") == 0 && !begins(rest, ", ")) ||
-                 line.substr(0, line.size() - rest.size()).find('\t') != line.npos;
+    layout.has_cells |= (rest.find_first_of(",;|\t") == 0 && !begins(rest, ", ")) ||
+                        line.substr(0, line.size() - rest.size()).find('\t') != line.npos;
     levels += layout.take_level(line, rest).empty() ? 0 : 1;
     lengths.insert(words_of(rest).size());
   }
   layout.has_levels = 2 * levels >= records;
-  layout.is_prose = !has_cells && (layout.has_levels || lengths.size() > 1);
+  layout.is_prose = layout.has_levels || lengths.size() > 1;
   const std::size_t percent = shape->kind == TimeShape::kNumber        ? 90
                               : layout.has_levels && words_before == 0 ? 5
                                                                        : 50;
@@ -229,6 +231,7 @@ bool is_application_log(const Sample& sample) {
   const std::optional<Layout> layout = find_layout(sample.text, false);
   if (!layout || (sample.options.all_fields && !layout->is_prose && !kLogfmt.recognises(sample)))
     return false;
+  if (sample.options.all_fields && layout->has_cells && kCsv.recognises(sample)) return false;
   return sample.text.starts_with(layout->first_record) || !has_header(sample);
 }
 

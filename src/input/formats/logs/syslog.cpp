@@ -152,7 +152,9 @@ bool is_syslog_line(std::string_view line) {
           !is_digit(line[0])) &&
          !record[kHost].starts_with('[') &&
          !is_among(comparable(record[kHost]),
-                   "trace debug info notice warn warning error fatal critical");
+                   "trace debug info notice warn warning error fatal critical") &&
+         !(record[kPid].empty() &&
+           is_among(record[kProgram], "TRACE DEBUG INFO WARN WARNING ERROR FATAL CRITICAL"));
 }
 
 bool is_syslog(const Sample& sample) {
