@@ -1,8 +1,48 @@
-"""`distinct` over one field of a log, a CSV file and JSON Lines."""
+"""`distinct` over one field of a log, a CSV file and JSON Lines, bare and in envelopes."""
+
+import json
+from collections.abc import Callable
+from itertools import islice
+from pathlib import Path
 
 from harness import datasets, engines
-from harness.bench import Bench, Target
+from harness.bench import Bench, Target, first_estimate, near
+from harness.cache import cached_file
+from harness.contenders import Contender, process
 from harness.sources import MAPPED, compare_distinct, csv_column, json_field, log_paths
+
+ENVELOPED_RECORDS = 1_000_000
+STAMP = "2026-03-01T10:00:00.123456789Z"
+ENVELOPES: dict[str, Callable[[str], str]] = {
+    "CRI": lambda line: f"{STAMP} stdout F {line}",
+    "compose": lambda line: f"web-1  | {line}",
+    "syslog": lambda line: f"Mar  1 10:00:00 web app[7]: {line}",
+    "Docker": lambda line: f'{{"log":{json.dumps(line)},"stream":"stdout","time":"{STAMP}"}}\n',
+}
+
+
+def wrapped_events(name: str, wrap: Callable[[str], str]) -> Path:
+    def write(path: Path) -> None:
+        with datasets.events_jsonl().open() as events, path.open("w") as out:
+            out.writelines(map(wrap, islice(events, ENVELOPED_RECORDS)))
+
+    return cached_file(f"events-in-{name}.log", write)
+
+
+def compare_envelopes(bench: Bench) -> None:
+    """Beside weir itself, on the same records without an envelope."""
+
+    def distinct(name: str, path: Path) -> Contender:
+        command = [bench.program, "distinct", path, "-f", "user", "--json"]
+        return process(name, command, parse=first_estimate)
+
+    for name, wrap in ENVELOPES.items():
+        work = f"`distinct -f user`, JSON behind {name}"
+        if bench.only not in work:
+            continue
+        bare = distinct("weir on JSON Lines", wrapped_events("nothing", str))
+        ours = distinct("weir", wrapped_events(name, wrap))
+        bench.compare(work, ours, [bare], check=near(bare.run().answer, 0), target=Target(within=2))
 
 
 def run(bench: Bench) -> None:
@@ -24,3 +64,4 @@ def run(bench: Bench) -> None:
         name="ClickHouse `simpleJSON`",
     )
     compare_distinct(bench, "the same, beside a substring search", events, peers=[search], rounds=3)
+    compare_envelopes(bench)

@@ -97,5 +97,7 @@ def answer(question: str, options: Mapping[str, Any], whole: Outcome) -> Result:
     result.notes = whole.notes + result.notes
     # The merged sketch does not know that a table's log may have deleted some of its rows.
     if any(_DELETED_ROWS in note for note in whole.notes):
-        result.summary.update({name: False for name in ("exact", "proven") if name in result.summary})
+        result.summary.update(
+            {name: False for name in ("exact", "proven") if name in result.summary}
+        )
     return result

@@ -108,6 +108,13 @@ def test_json_behind_any_prefix_is_never_logfmt(weir, prefix):
     weir.refuses("top", "-f", "user", stdin=log, status=2, saying="no field")
 
 
+def test_a_programs_log_and_its_json_both_have_fields(weir):
+    log = f'{STAMP} ERROR {{"n":1}}\n'
+    assert weir.keys("-f", "time,level,n", stdin=log) == {(STAMP, "ERROR", "1"): 1}
+    tabs = f'{STAMP}\tINFO\tup\t{{"n":1}}\n{STAMP}\tWARN\tslow\n'
+    assert weir.keys("-f", "level", "--strict", stdin=tabs) == {"INFO": 1, "WARN": 1}
+
+
 def test_colours_are_no_part_of_a_field(weir):
     log = "\x1b[2m2026-03-01 10:00:00\x1b[0m \x1b[1;31mERROR\x1b[0m a \x1b[32mn\x1b[0m=5\n"
     for text in (log, docker(log.rstrip())):

@@ -198,8 +198,9 @@ void ColumnParser::times(const Column& column, std::int64_t* out, RowProblems& p
       },
       [&](std::size_t row) -> std::optional<std::int64_t> {
         if (stamps == nullptr) return reader.epoch(column.key(row));
-        return (*stamps)[row].is_in_calendar() ? std::optional(reader.instant((*stamps)[row]))
-                                               : std::nullopt;
+        const Timestamp& stamp = (*stamps)[row];
+        if (!stamp.is_in_calendar()) return std::nullopt;
+        return (stamp.style == Timestamp::Style::kDate ? time_reader : reader).instant(stamp);
       });
 }
 

@@ -176,7 +176,12 @@ Parsed<std::int64_t> TimeReader::checked(dates::Moment& moment) const {
       moment.hour * 3600 + moment.minute * 60 + std::min(moment.second, 59) - moment.offset_seconds;
   const std::int64_t micros =
       days_since_epoch(moment.date) * kMicrosPerDay + second * kMicrosPerSecond + moment.micros;
-  return within_calendar(moment.has_offset ? micros : from_local(micros));
+  if (moment.has_offset) return within_calendar(micros);
+  // A date without a time of day is that day in the zone of the question too.
+  if (moment.span != Moment::Span::kInstant)
+    return within_calendar(asked_zone_.to_utc(floor_divide(micros, kMicrosPerSecond)) *
+                           kMicrosPerSecond);
+  return within_calendar(from_local(micros));
 }
 
 Parsed<std::int64_t> TimeReader::read_number(std::string_view text) const {

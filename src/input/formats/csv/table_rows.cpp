@@ -35,10 +35,8 @@ TableRows::TableRows(const ParserSetup& setup, std::shared_ptr<const CsvDialect>
       name_prints_[cell_print(name.size() + 1, name.front(), after)] = true;
   }
   for (const std::string_view label :
-       std::span(kTotalLabels).first(names_.size() > 1 ? kTotalLabels.size() : 0)) {
-    const std::size_t print = cell_print(label.size(), label.front(), label.back());
-    total_prints_[print] = name_prints_[print] = true;
-  }
+       std::span(kTotalLabels).first(names_.size() > 1 ? kTotalLabels.size() : 0))
+    name_prints_[cell_print(label.size(), label.front(), label.back())] = true;
   sorted_names_ = names_;
   std::ranges::sort(sorted_names_);
 }
@@ -125,7 +123,10 @@ bool TableRows::may_be_total(Record record) const {
   for (std::size_t column = 0; column < record.width; ++column) {
     std::string_view cell = trim(written(record, column));
     if (cell.size() >= 2 && cell.front() == quote_) cell = cell.substr(1, cell.size() - 2);
-    if (!cell.empty()) return total_prints_[cell_print(cell.size(), cell.front(), cell.back())];
+    if (cell.empty()) continue;
+    return cell[0] > '9' && std::ranges::any_of(kTotalLabels, [cell](std::string_view label) {
+             return std::ranges::equal(cell, label, {}, [](char byte) { return byte | 32; });
+           });
   }
   return false;
 }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <bitset>
 
 #include "input/formats/csv/dialect.hpp"
 #include "input/formats/csv/records.hpp"
@@ -54,9 +53,9 @@ class TableRows : public RecordParser {
   /// The first bytes of blank rows, comments and byte-order marks, a quote aside.
   std::array<bool, 256> odd_starts_{};
   /// By the size and the two ends of a cell, whether it may be one of the header's or the label of
-  /// a total; and the second alone.
+  /// a total.
   std::array<bool, 8192> name_prints_{};
-  std::bitset<8192> total_prints_;
+
   std::vector<std::string> names_;
   std::vector<std::string> sorted_names_;
   char quote_;

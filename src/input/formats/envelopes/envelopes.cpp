@@ -97,8 +97,13 @@ class Opener {
       if (!named.fields.empty()) inner_ = probe(named);
     }
     // A program's log may end its lines with JSON, and have what is asked for before that.
-    if (&format_ == &kJsonPrefix && inner_ && !sample_.options.all_fields &&
-        !find_name(inner_->names, *sample_.first_name()) && kApplicationLog.recognises(sample_))
+    const auto is_before = [&](const char* name) {
+      return find_name(sample_.fields, name) && !find_name(inner_->names, name) &&
+             !find_name(names_, name);
+    };
+    if ((&format_ == &kJsonPrefix || &format_ == &kTimePrefix) && inner_ &&
+        std::ranges::any_of(std::array{"time", "level", "message"}, is_before) &&
+        kApplicationLog.recognises(sample_))
       return false;
     return inner_ || &format_ == &kCriPrefix ||
            (&format_ == &kComposePrefix && !sample_.options.all_fields && asks_only_outer());
