@@ -10,6 +10,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 #include <algorithm>
+#include <cstring>
+#include <utility>
 
 #include "kernels/masks-inl.hpp"
 
@@ -199,10 +201,13 @@ void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
 bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
   std::uint64_t* const special_words = specials.prepare(text.size());
   std::uint64_t* start_words = nullptr;
+  std::uint64_t before = 0;
   for (std::size_t at = 0; at < text.size(); at += 64) {
     const char* const bytes = text.data() + at;
+    std::uint64_t braces = mask_equal(bytes, '{');
+    const std::uint64_t leads = mask_equal(bytes, ':', '\n');
     special_words[at / 64] = mask_equal(bytes, '"', '\\');
-    std::uint64_t braces = mask_equal(bytes, '{') & ~mask_equal(bytes - 1, ':', '\n');
+    braces &= ~(leads << 1 | std::exchange(before, leads) >> 63);
     if (braces == 0) [[likely]]
       continue;
     braces &= ~mask_equal(bytes - 1, '"', '[') & low_bits(text.size() - at);
@@ -214,6 +219,47 @@ bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
     start_words[at / 64] = braces;
   }
   return start_words != nullptr;
+}
+
+std::size_t find_closing_quote(std::string_view text) {
+  std::uint64_t is_escaped = 0;
+  for (std::size_t at = 0; at < text.size(); at += 64) {
+    std::uint64_t escapes = mask_equal(text.data() + at, '\\') & ~is_escaped;
+    // Of backslashes in a row, every other one is escaped itself.
+    for (std::uint64_t twins = 0; (twins = escapes & escapes << 1) != 0;) escapes ^= twins & -twins;
+    const std::uint64_t quotes = mask_equal(text.data() + at, '"') & ~(escapes << 1 | is_escaped);
+    if (quotes != 0) return std::min<std::size_t>(at + __builtin_ctzll(quotes), text.size());
+    is_escaped = escapes >> 63;
+  }
+  return text.size();
+}
+
+char* unescape_quotes(std::string_view& text, char* out) {
+  const char* bytes = text.data();
+  const char* const end = bytes + text.size();
+  for (std::uint64_t others = 0; others == 0 && bytes != end;) {
+    // The last byte of the 64 only shows what is escaped.
+    std::size_t size = std::min<std::size_t>(end - bytes, 63);
+    std::uint64_t escapes = mask_equal(bytes, '\\') & low_bits(size);
+    others = escapes & ~(mask_equal(bytes, '"') >> 1);
+    if (others != 0) escapes &= low_bits(size = __builtin_ctzll(others));
+#if HWY_TARGET == HWY_AVX3_DL
+    _mm512_storeu_si512(out, _mm512_maskz_compress_epi8(~escapes, _mm512_loadu_si512(bytes)));
+    out += size - __builtin_popcountll(escapes);
+#else
+    std::size_t from = 0;
+    for (escapes |= std::uint64_t{1} << size; escapes != 0; escapes &= escapes - 1) {
+      const std::size_t to = __builtin_ctzll(escapes);
+      std::memcpy(out, bytes + from, 32);
+      if (to - from > 32) std::memcpy(out + 32, bytes + from + 32, 32);
+      out += to - from;
+      from = to + 1;
+    }
+#endif
+    bytes += size;
+  }
+  text = {bytes, end};
+  return out;
 }
 
 void mark_high_bytes(std::string_view text, Bitmap& marks) {
@@ -247,6 +293,14 @@ void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
 
 bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
   return WEIR_DISPATCH(mark_json)(text, specials, starts);
+}
+
+std::size_t find_closing_quote(std::string_view text) {
+  return WEIR_DISPATCH(find_closing_quote)(text);
+}
+
+char* unescape_quotes(std::string_view& text, char* out) {
+  return WEIR_DISPATCH(unescape_quotes)(text, out);
 }
 
 void mark_high_bytes(std::string_view text, Bitmap& marks) {

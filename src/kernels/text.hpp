@@ -54,6 +54,11 @@ void mark_bytes(std::string_view text, char first, char second, Bitmap& marks);
 /// For JSON Lines: marks the quotes and backslashes, and in `starts` the opening braces that may
 /// start a second value on their line. Returns whether there are any of those.
 bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts);
+/// The first quote that no backslash escapes, or else the size of the text.
+std::size_t find_closing_quote(std::string_view text);
+/// Takes a text up to its first other escape, and writes it with a quote for each \". Returns the
+/// end of that, after which 64 more bytes may have been written.
+char* unescape_quotes(std::string_view& text, char* out);
 void mark_high_bytes(std::string_view text, Bitmap& marks);
 
 /// Field `index`, from 0, of each line; empty if there is none. With delimiter 0, fields are

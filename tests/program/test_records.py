@@ -1,6 +1,8 @@
 """What counts as a record: in pipes, in JSON of any arrangement, in drawn tables and in lists."""
 
 import json
+import random
+from collections import Counter
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -172,3 +174,12 @@ def test_a_list_changes_no_other_question(weir, tagged):
     assert weir.keys("-f", "each(a)", stdin="each(a),b\nx,1\n") == {"x": 1}
     broken = 'a,b\n"[1,2]",1\n"[1,",2\n3,3\n'
     weir.refuses("top", "-f", "each(a)", "--strict", stdin=broken, saying=":3: ")
+
+
+@pytest.mark.parametrize("level", ["", "avx2", "scalar"])
+def test_strings_full_of_escapes(weir, level):
+    rng = random.Random(3)
+    pieces = ['"', '"', "\\", "\\\\", "\n", "é", "a", "{", "x" * 40]
+    keys = ["k" + "".join(rng.choices(pieces, k=rng.randrange(90))) for _ in range(400)]
+    text = lines(json.dumps({"x": [key], "y": key, "k": key}) for key in keys)
+    assert weir.keys("-f", "k", "--strict", stdin=text, env={"WEIR_SIMD": level}) == Counter(keys)

@@ -1,11 +1,9 @@
 """Times as people have them, with and without --date-format."""
 
-import random
-from datetime import UTC, datetime, timedelta
-
 import os
+import random
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest

@@ -2,8 +2,6 @@
 
 #include <utf8proc.h>
 
-#include <algorithm>
-#include <cstring>
 #include <optional>
 
 namespace weir::input {
@@ -42,16 +40,26 @@ std::optional<std::int32_t> take_unit(std::string_view& text) {
 }  // namespace
 
 void JsonCursor::skip_nested(int depth) {
-  for (int level = depth; at_ < end_;) {
-    const char byte = text_[at_];
+  // Copies, which stay in registers.
+  const char* const text = text_;
+  const std::size_t end = end_;
+  int level = depth;
+  for (std::size_t at = at_; at < end;) {
+    const char byte = text[at++];
     if (byte == '"') {
-      skip_string();
-      continue;
+      std::size_t close = specials_.next(at, end);
+      if (close < end && text[close] != '"') [[unlikely]]
+        close += kernels::find_closing_quote({text + close, end - close});
+      if (close >= end) return at_ = end, refuse(kOpenString);
+      at = close + 1;
+    } else if ((byte | 0x20) == '{') {
+      if (++level > kMaxJsonDepth) return refuse(kTooDeep);
+    } else if ((byte | 0x20) == '}' && --level == depth) {
+      at_ = at;
+      return;
     }
-    ++at_;
-    if ((byte | 0x20) == '{' && ++level > kMaxJsonDepth) return refuse(kTooDeep);
-    if ((byte | 0x20) == '}' && --level == depth) return;
   }
+  at_ = end;
   refuse(kUnclosed);
 }
 
@@ -72,23 +80,11 @@ std::string_view JsonCursor::other_value(int depth) {
 std::string_view JsonCursor::unescape(std::string_view written, Arena& scratch) {
   constexpr std::string_view kLetters = "\"\\/bfnrt";
   constexpr std::string_view kMeanings = "\"\\/\b\f\n\r\t";
-  // JSON within a string has an escape every few bytes, so the runs between are copied in one step.
-  constexpr std::size_t kStep = 32;
-  char* const plain = scratch.allocate(written.size() + kStep);
+  char* const plain = scratch.allocate(written.size() + 64);
   std::size_t size = 0;
-  for (std::size_t at = written.data() - text_, end = at + written.size();;
-       at = written.data() - text_) {
-    // The closing quote ends the search.
-    std::size_t special = specials_.next(at, end);
-    for (;; at = special + 2, special = specials_.next(at, end)) {
-      std::memcpy(plain + size, text_ + at, kStep);
-      special = std::min(special, end);
-      if (special - at > kStep) std::memcpy(plain + size, text_ + at, special - at);
-      size += special - at;
-      if (special == end || text_[special + 1] != '"') break;
-      plain[size++] = '"';
-    }
-    written = {text_ + special, end - special};
+  while (!written.empty()) {
+    // JSON within a string has a quote every few bytes.
+    size = kernels::unescape_quotes(written, plain + size) - plain;
     if (written.empty()) break;
     if (const std::size_t letter = kLetters.find(written[1]); letter < kLetters.size()) {
       plain[size++] = kMeanings[letter];

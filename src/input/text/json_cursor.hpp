@@ -101,6 +101,8 @@ class JsonCursor {
   static constexpr char kTooDeep[] = "the JSON is nested deeper than the limit of 1,024";
   static constexpr char kUnclosed[] = "a comma or a closing bracket is missing in the JSON";
 
+  static constexpr char kOpenString[] = "a string is not closed in the JSON";
+
   static bool is_word_byte(char byte) {
     return static_cast<signed char>(byte) > '"' && byte != ',' && (byte | 0x20) != '}';
   }
@@ -117,16 +119,15 @@ class JsonCursor {
 
   /// Returns whether the string has escapes.
   bool skip_string() {
-    bool has_escapes = false;
-    for (std::size_t at = at_ + 1; (at = specials_.next(at, end_)) < end_; at += 2) {
-      if (text_[at] == '"') {
-        at_ = at + 1;
-        return has_escapes;
-      }
-      has_escapes = true;
+    std::size_t close = specials_.next(at_ + 1, end_);
+    const bool has_escapes = close < end_ && text_[close] != '"';
+    if (has_escapes) close += kernels::find_closing_quote({text_ + close, end_ - close});
+    if (close < end_) {
+      at_ = close + 1;
+      return has_escapes;
     }
     at_ = end_;
-    refuse("a string is not closed in the JSON");
+    refuse(kOpenString);
     return false;
   }
 

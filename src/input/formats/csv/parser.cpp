@@ -4,6 +4,7 @@
 
 #include "input/formats/csv/table_rows.hpp"
 #include "input/text/field_names.hpp"
+#include "input/text/unicode.hpp"
 
 namespace weir::input {
 namespace {
@@ -153,9 +154,11 @@ bool is_table(const Sample& sample) {
 }  // namespace
 
 Certainty table_header(const Sample& sample) {
-  // Most lists of keys show at once that they are no table.
-  if (sample.text.substr(0, 4096).find_first_of(",;|\t") == std::string_view::npos &&
-      !sample.options.header && sample.text.substr(0, 4096).find("\n---") == std::string_view::npos)
+  // Most lists of keys, and access logs, show at once that they are no table.
+  std::string_view start = sample.text.substr(0, 4096);
+  const bool has_cells =
+      start.find_first_of(",;|\t") != start.npos || start.find("\n---") != start.npos;
+  if (!sample.options.header && (!has_cells || take_line(start).find("] \"") != start.npos))
     return Certainty::kNo;
   const CsvDialect dialect = find_dialect(sample.text, sample.options, sample.fields, ',');
   const std::optional<std::string> name = sample.first_name();

@@ -26,7 +26,7 @@ bool cut_time(std::string_view line, std::string_view* fields) {
 
 bool cut_cri(std::string_view line, std::string_view* fields) {
   if (!cut_time(line, fields)) return false;
-  const std::string_view rest = fields[1];
+  const std::string_view rest = line.substr(std::min(fields[0].size() + 1, line.size()));
   if (rest.size() < 8 || !(begins(rest, "stdout ") || begins(rest, "stderr ")) ||
       (rest[7] != 'F' && rest[7] != 'P') || (rest.size() > 8 && rest[8] != ' '))
     return false;
@@ -45,7 +45,9 @@ bool cut_container(std::string_view line, std::string_view* fields) {
   }
   fields[0] = name;
   fields[1] = line.substr(std::min<std::size_t>(2, line.size()));
-  return (begins(line, "| ") || line == "|") && name.find_first_of(":|,\"{") == name.npos;
+  return (begins(line, "| ") || line == "|") && std::ranges::none_of(name, [](char byte) {
+           return byte == ':' || byte == ',' || byte == '"';
+         });
 }
 
 bool cut_before_json(std::string_view line, std::string_view* fields) {
@@ -70,14 +72,48 @@ class PrefixParser final : public LogParser {
   PrefixParser(const ParserSetup& setup, LogColumns columns, std::size_t log)
       : LogParser(setup, std::move(columns)), log_(log) {}
 
+  /// A column at a time, unless more than the fields is wanted of it.
+  void parse(Chunk& chunk) override {
+    if (std::ranges::count(columns_.list, LogColumns::kNamed, &LogColumns::Column::kind) !=
+            std::ssize(columns_.list) ||
+        out_.capacity() < lines_.size())
+      return LogParser::parse(chunk);
+    kernels::Splitter splitter = chunk.splitter();
+    while (const std::size_t count = kernels::split_lines(splitter, lines_.data())) {
+      std::size_t rows = 0;
+      for (const std::string_view line : std::span(lines_).first(count)) {
+        if (cut(line, rows_[rows]) || !std::ranges::all_of(line, is_gap)) {
+          out_.places()[rows++] = reinterpret_cast<std::uintptr_t>(line.data());
+        } else {
+          out_.missing();
+        }
+      }
+      for (std::size_t n = 0; n < columns_.list.size(); ++n) {
+        std::ranges::transform(
+            std::span(rows_).first(rows), out_.column(n),
+            [field = columns_.list[n].index](const Fields& fields) { return fields[field]; });
+      }
+      out_.deliver(rows);
+    }
+  }
+
  private:
+  using Fields = std::array<std::string_view, 4>;
+
+  /// A line without the prefix is all payload.
+  bool cut(std::string_view line, Fields& fields) const {
+    if (kCut(line, fields.data())) return true;
+    (fields = {})[log_] = line;
+    return false;
+  }
+
   void parse_line(std::string_view line) override {
-    std::array<std::string_view, 4> fields;
-    if (!kCut(line, fields.data())) (fields = {})[log_] = line;
-    deliver(line, fields.data());
+    cut(line, rows_[0]);
+    deliver(line, rows_[0].data());
   }
 
   std::size_t log_;
+  std::array<Fields, kernels::kMaxPieces> rows_;
 };
 
 template <CutPrefix kCut>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <bit>
-#include <cstring>
+
 #include <ranges>
 
 #include "input/text/errors.hpp"
@@ -72,7 +72,7 @@ void Unwrapper::append(std::string_view payload) {
   if (const std::size_t room = start + payload.size() + 1 + kernels::kTextPadding;
       room > text_.size())
     text_.resize(2 * room);
-  std::ranges::copy(payload, &text_[start]);
+  payload.copy(&text_[start], payload.size());
   text_[start + payload.size()] = '\n';
   starts_.push_back(start + payload.size() + 1);
 }

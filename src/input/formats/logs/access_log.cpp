@@ -297,7 +297,7 @@ bool has_earlier_address(std::string_view line) {
 Schema bind_access_log(const Sample& sample) {
   if (!sample.options.log_format.empty()) return bind_custom_log(sample);
   const bool is_given = sample.options.format == &kAccessLog;
-  if (has_known_layout(sample)) return bind_known_layout(sample);
+  if (!sample.mostly(is_access_line) && has_known_layout(sample)) return bind_known_layout(sample);
   LogFields fields{.names = field_names(), .numbered = is_given ? kFieldCount : std::size_t{0}};
   fields.find_pairs(sample, [](std::string_view line) {
     if (line.find('=') == line.npos) return std::string_view();

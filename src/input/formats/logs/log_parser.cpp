@@ -166,7 +166,8 @@ void LogParser::deliver_all(std::string_view line, const std::string_view* field
 }
 
 Schema log_schema(const Sample& sample, const LogFields& fields, MakeLogParser make_parser) {
-  Schema schema{.names = fields.names};
+  Schema schema;
+  schema.names = fields.names;
   schema.names.insert(schema.names.end(), fields.pairs.begin(), fields.pairs.end());
   schema.check_width(sample);
   LogColumns columns{.pair_style = fields.pair_style};

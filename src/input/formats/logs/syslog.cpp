@@ -9,6 +9,7 @@
 #include "input/formats/logs/words.hpp"
 #include "input/text/field_names.hpp"
 #include "input/values/numbers.hpp"
+#include "kernels/bits.hpp"
 
 namespace weir::input::system_log {
 namespace {
@@ -128,6 +129,56 @@ bool read_record(std::string_view rest, Record& record) {
   return true;
 }
 
+/// What comes before a message. Most lines differ from their neighbours only in the digits there.
+class HeaderShape {
+ public:
+  void learn(std::string_view line, const Record& record) {
+    const std::size_t size = line.size() - record[kMessage].size();
+    words_.clear();
+    if (record[kProgram].empty() || size < 16 || line[size - 1] != ' ') return;
+    size_ = size;
+    for (std::size_t n = 0; n < kMessage; ++n)
+      fields_[n] = {record[n].empty() ? 0 : record[n].data() - line.data(), record[n].size()};
+    for (std::size_t next = 0; next < size; next += 8) {
+      const std::size_t at = std::min(next, size - 8);
+      std::array<char, 8> digits{};
+      // The first digits may be a version.
+      for (std::size_t n = 0; n < 8; ++n)
+        digits[n] = at + n >= 8 && is_digit(line[at + n]) ? '\xFF' : '\0';
+      words_.push_back({at, kernels::load<std::uint64_t>(&line[at]),
+                        kernels::load<std::uint64_t>(digits.data())});
+    }
+  }
+
+  bool read(std::string_view line, Record& record) const {
+    using kernels::kEachByte;
+    if (words_.empty() || line.size() <= size_ || is_gap(line[size_]) || line[size_] == '\xEF')
+      return false;
+    std::uint64_t differences = 0;
+    for (const auto& [at, model, digits] : words_) {
+      const auto bytes = kernels::load<std::uint64_t>(&line[at]);
+      const std::uint64_t values = (bytes ^ '0' * kEachByte) & digits;
+      differences |=
+          ((bytes ^ model) & ~digits) | ((values | (values + 0x76 * kEachByte)) & 0x80 * kEachByte);
+    }
+    for (std::size_t n = 0; n < kMessage; ++n)
+      record[n] = {line.data() + fields_[n].first, fields_[n].second};
+    record[kMessage] = line.substr(size_);
+    return differences == 0;
+  }
+
+ private:
+  struct Word {
+    std::size_t at;
+    std::uint64_t model;
+    std::uint64_t digits;
+  };
+
+  std::vector<Word> words_;
+  std::size_t size_ = 0;
+  std::array<std::pair<std::size_t, std::size_t>, kMessage> fields_{};
+};
+
 class SyslogParser final : public LogParser {
  public:
   using LogParser::LogParser;
@@ -136,11 +187,19 @@ class SyslogParser final : public LogParser {
   void parse_line(std::string_view line) override {
     // journalctl marks each boot with such a line.
     if (begins(line, "-- ") && line.ends_with(" --")) return;
+    // Where headers vary, learning each would cost more than it saves.
+    constexpr std::size_t kMissesPerLesson = 32;
     Record record;
-    if (!read_record(line, record))
-      return refuse(line, "the line does not start as syslog's do, with a time and a host");
+    if (!shape_.read(line, record)) {
+      if (!read_record(line, record))
+        return refuse(line, "the line does not start as syslog's do, with a time and a host");
+      if (misses_++ % kMissesPerLesson == 0) shape_.learn(line, record);
+    }
     deliver(line, record.data(), record[kMessage]);
   }
+
+  HeaderShape shape_;
+  std::size_t misses_ = 0;
 };
 
 /// Programs' own logs have a level where syslog has the host.
