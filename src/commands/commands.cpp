@@ -63,6 +63,7 @@ Report with_notes(Report report, const Request& typed, Context& context) {
   const Request& request = context.request;
   report.title = context.title;
   report.save_failure = context.save_failure;
+  report.doubt_deleted_rows();
 
   for (const std::string_view flag : {"field", "weight", "by", "time", "where"}) {
     if (context.has_data || !typed.has(flag) || request.remember ||

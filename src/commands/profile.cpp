@@ -18,8 +18,8 @@
 #include "engine/report/estimate_rows.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
-#include "sketch/distinct/state.hpp"
 #include "input/text/limits.hpp"
+#include "sketch/distinct/state.hpp"
 
 namespace weir::engine {
 namespace {

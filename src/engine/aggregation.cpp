@@ -214,6 +214,13 @@ void Aggregation::describe(Report& report) const {
   }
   if (query_.time) note_on_field(*query_.time, times_.time_reader.notes(), report);
   if (!query_.group_by.every) return;
+  if (query_.time && times_.time_reader.has_only_dates() && !query_.chooses_period &&
+      query_.group_by.every->seconds % input::kSecondsPerDay != 0) {
+    note_on_field(*query_.time,
+                  std::array<std::string, 1>{"has no time of day, so every record is at midnight; "
+                                             "--time DATE,CLOCK joins two fields"},
+                  report);
+  }
   periods_->describe(report);
   if (query_.keep) report.summary.set("keep", query_.keep->text());
   if (query_.joins_periods) return;

@@ -4,9 +4,9 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <utility>
 #include <array>
 #include <cctype>
+#include <utility>
 
 #include "input/text/errors.hpp"
 #include "input/text/field_calls.hpp"

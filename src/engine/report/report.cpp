@@ -136,6 +136,16 @@ ResultValue ResultTable::get(std::string_view column) const {
   return position && size() != 0 ? cells_[*position] : ResultValue();
 }
 
+void Report::doubt_deleted_rows() {
+  for (Report& part : parts) {
+    part.input.may_have_deleted |= input.may_have_deleted;
+    part.doubt_deleted_rows();
+  }
+  for (const char* claim : {"exact", "proven"}) {
+    if (input.may_have_deleted && summary.find(claim)) summary.set(claim, false);
+  }
+}
+
 void Report::note(std::string text) {
   if (std::ranges::find(notes, text) == notes.end()) notes.push_back(std::move(text));
 }

@@ -185,6 +185,7 @@ std::optional<Chunker::Block> Chunker::claim(ChunkBuffer& buffer) {
       return std::nullopt;
     }
     block.is_last = block.bytes.empty();
+    block.is_pause = boundary_.yields_at_pauses && !stream_->is_ready();
   }
   block.is_end = block.is_last && (resumption_ == nullptr || !resumption_->may_grow);
   block.ticket = tickets_++;
@@ -237,7 +238,7 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
       carry_in_quotes_ && text.find(*boundary_.csv->quote) == std::string_view::npos;
   const bool may_end_record =
       boundary_.csv ? (block.line_stats.line_ends != 0 || after_lone_return) && !stays_in_quotes
-                    : block.cut.has_value();
+                    : block.cut.has_value() || (block.is_last && boundary_.whole_records);
   if (!may_end_record && !block.is_end) {
     carry_in_quotes_ = stays_in_quotes;
     carry_ += text;
@@ -273,6 +274,11 @@ Chunk Chunker::join(Block& block, ChunkBuffer& buffer) {
     kernels::mark_csv(view(all), *boundary_.csv, true, buffer.front_marks);
     if (buffer.front_marks.complete != all.size())
       throw CutInCell(fmt::format("{} cannot be divided, as its cells have line breaks", name_));
+  }
+  if (boundary_.whole_records && !block.is_end) {
+    if (!block.cut) cut = view(all).rfind('\n') + 1;
+    if (!block.is_pause && (!block.is_last || boundary_.waits_at_end))
+      cut = boundary_.whole_records(view(all.first(cut)));
   }
   if (all.size() > kMaxRecordBytes) {
     const std::size_t end = std::min(view(all).find_first_of("\r\n", front), all.size());

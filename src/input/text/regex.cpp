@@ -25,22 +25,22 @@ int check_for_stop(pcre2_callout_block* /*place*/, void* /*data*/) {
 }  // namespace
 
 struct Regex::Pattern {
-struct Compiled {
-  explicit Compiled(std::string_view pattern) {
-    code.reset(pcre2_compile(as_units(pattern), pattern.size(),
-                             PCRE2_UTF | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C, &error,
-                             &offset, nullptr));
-    if (!code) return;
-    pcre2_jit_compile(code.get(), PCRE2_JIT_COMPLETE);
-    pcre2_pattern_info(code.get(), PCRE2_INFO_JITSIZE, &native_bytes);
-  }
+  struct Compiled {
+    explicit Compiled(std::string_view pattern) {
+      code.reset(pcre2_compile(as_units(pattern), pattern.size(),
+                               PCRE2_UTF | PCRE2_MATCH_INVALID_UTF | PCRE2_NEVER_BACKSLASH_C,
+                               &error, &offset, nullptr));
+      if (!code) return;
+      pcre2_jit_compile(code.get(), PCRE2_JIT_COMPLETE);
+      pcre2_pattern_info(code.get(), PCRE2_INFO_JITSIZE, &native_bytes);
+    }
 
-  PcreHandle<pcre2_code> code{nullptr, pcre2_code_free};
-  int error = 0;
-  PCRE2_SIZE offset = 0;
-  /// Some systems allow no compiling to machine code.
-  std::size_t native_bytes = 0;
-};
+    PcreHandle<pcre2_code> code{nullptr, pcre2_code_free};
+    int error = 0;
+    PCRE2_SIZE offset = 0;
+    /// Some systems allow no compiling to machine code.
+    std::size_t native_bytes = 0;
+  };
 
   std::string text;
   Compiled plain;

@@ -4,6 +4,7 @@
 
 #include "input/formats/csv/table_rows.hpp"
 #include "input/text/field_names.hpp"
+#include "input/text/unicode.hpp"
 
 namespace weir::input {
 namespace {
@@ -151,6 +152,19 @@ bool is_table(const Sample& sample) {
 }
 
 }  // namespace
+
+Certainty table_header(const Sample& sample) {
+  // Most lists of keys, and access logs, show at once that they are no table.
+  std::string_view start = sample.text.substr(0, 4096);
+  const bool has_cells =
+      start.find_first_of(",;|\t") != start.npos || start.find("\n---") != start.npos;
+  if (!sample.options.header && (!has_cells || take_line(start).find("] \"") != start.npos))
+    return Certainty::kNo;
+  const CsvDialect dialect = find_dialect(sample.text, sample.options, sample.fields, ',');
+  const std::optional<std::string> name = sample.first_name();
+  if (name) return find_name(dialect.header, *name) ? Certainty::kYes : Certainty::kNo;
+  return dialect.has_header;
+}
 
 constinit const Format kCsv{"csv", ".csv", is_table, bind_table<','>};
 constinit const Format kTsv{"tsv", ".tsv .tab", nullptr, bind_table<'\t'>};

@@ -9,6 +9,7 @@
 #include "input/formats/logs/words.hpp"
 #include "input/text/field_names.hpp"
 #include "input/values/numbers.hpp"
+#include "kernels/bits.hpp"
 
 namespace weir::input::system_log {
 namespace {
@@ -18,23 +19,8 @@ using Record = std::array<std::string_view, kFieldCount>;
 
 std::vector<std::string> field_names() { return {"time", "host", "program", "pid", "message"}; }
 
-/// Whether a text starts like a pattern in which 0 stands for any digit.
-bool has_shape(std::string_view text, std::string_view pattern) {
-  return text.size() >= pattern.size() &&
-         std::ranges::equal(text.substr(0, pattern.size()), pattern, [](char byte, char wanted) {
-           return wanted == '0' ? is_digit(byte) : byte == wanted;
-         });
-}
-
 bool is_whole_number(std::string_view text) {
   return !text.empty() && std::ranges::all_of(text, is_digit);
-}
-
-bool is_among(std::string_view word, std::string_view choices) {
-  while (!choices.empty()) {
-    if (take_word(choices) == word) return true;
-  }
-  return false;
 }
 
 /// Empty if the text does not start with a time.
@@ -54,7 +40,7 @@ std::string_view take_time(std::string_view& text) {
   return {first.begin(), last.end()};
 }
 
-/// Takes "program[pid]:" or "program:". A program's name may have spaces only if a pid follows.
+/// Takes "program[pid]:" or "program:". A name with spaces needs a pid, or to be of two words.
 bool take_tag(std::string_view& text, Record& record) {
   constexpr std::size_t kLongest = 128;
   const std::string_view start = text.substr(0, kLongest);
@@ -72,7 +58,21 @@ bool take_tag(std::string_view& text, Record& record) {
     skip_gaps(text);
     return true;
   }
-  if (word.size() < 2 || !word.ends_with(':')) return false;
+  if (!word.ends_with(':')) {
+    // As in "syslogd 1.4.1:" and "Google Chrome:", but not in a sentence.
+    const std::string_view second = take_word(rest);
+    const auto is_plain = [](std::string_view name) {
+      return name.find_first_of("=[\"{,/") == name.npos;
+    };
+    if (second.size() < 2 || !second.ends_with(':') || !is_plain(word) || !is_plain(second) ||
+        is_whole_number(word) ||
+        !(is_digit(second[0]) || (second[0] >= 'A' && second[0] <= 'Z') || second[0] == '('))
+      return false;
+    record[kProgram] = {word.begin(), second.end() - 1};
+    text = rest;
+    return true;
+  }
+  if (word.size() < 2) return false;
   record[kProgram] = word.substr(0, std::min(word.size() - 1, open == 0 ? word.npos : open));
   text = rest;
   return true;
@@ -129,6 +129,56 @@ bool read_record(std::string_view rest, Record& record) {
   return true;
 }
 
+/// What comes before a message. Most lines differ from their neighbours only in the digits there.
+class HeaderShape {
+ public:
+  void learn(std::string_view line, const Record& record) {
+    const std::size_t size = line.size() - record[kMessage].size();
+    words_.clear();
+    if (record[kProgram].empty() || size < 16 || line[size - 1] != ' ') return;
+    size_ = size;
+    for (std::size_t n = 0; n < kMessage; ++n)
+      fields_[n] = {record[n].empty() ? 0 : record[n].data() - line.data(), record[n].size()};
+    for (std::size_t next = 0; next < size; next += 8) {
+      const std::size_t at = std::min(next, size - 8);
+      std::array<char, 8> digits{};
+      // The first digits may be a version.
+      for (std::size_t n = 0; n < 8; ++n)
+        digits[n] = at + n >= 8 && is_digit(line[at + n]) ? '\xFF' : '\0';
+      words_.push_back({at, kernels::load<std::uint64_t>(&line[at]),
+                        kernels::load<std::uint64_t>(digits.data())});
+    }
+  }
+
+  bool read(std::string_view line, Record& record) const {
+    using kernels::kEachByte;
+    if (words_.empty() || line.size() <= size_ || is_gap(line[size_]) || line[size_] == '\xEF')
+      return false;
+    std::uint64_t differences = 0;
+    for (const auto& [at, model, digits] : words_) {
+      const auto bytes = kernels::load<std::uint64_t>(&line[at]);
+      const std::uint64_t values = (bytes ^ '0' * kEachByte) & digits;
+      differences |=
+          ((bytes ^ model) & ~digits) | ((values | (values + 0x76 * kEachByte)) & 0x80 * kEachByte);
+    }
+    for (std::size_t n = 0; n < kMessage; ++n)
+      record[n] = {line.data() + fields_[n].first, fields_[n].second};
+    record[kMessage] = line.substr(size_);
+    return differences == 0;
+  }
+
+ private:
+  struct Word {
+    std::size_t at;
+    std::uint64_t model;
+    std::uint64_t digits;
+  };
+
+  std::vector<Word> words_;
+  std::size_t size_ = 0;
+  std::array<std::pair<std::size_t, std::size_t>, kMessage> fields_{};
+};
+
 class SyslogParser final : public LogParser {
  public:
   using LogParser::LogParser;
@@ -137,24 +187,37 @@ class SyslogParser final : public LogParser {
   void parse_line(std::string_view line) override {
     // journalctl marks each boot with such a line.
     if (begins(line, "-- ") && line.ends_with(" --")) return;
+    // Where headers vary, learning each would cost more than it saves.
+    constexpr std::size_t kMissesPerLesson = 32;
     Record record;
-    if (!read_record(line, record))
-      return refuse(line, "the line does not start as syslog's do, with a time and a host");
+    if (!shape_.read(line, record)) {
+      if (!read_record(line, record))
+        return refuse(line, "the line does not start as syslog's do, with a time and a host");
+      if (misses_++ % kMissesPerLesson == 0) shape_.learn(line, record);
+    }
     deliver(line, record.data(), record[kMessage]);
   }
+
+  HeaderShape shape_;
+  std::size_t misses_ = 0;
 };
 
 /// Programs' own logs have a level where syslog has the host.
 bool is_syslog_line(std::string_view line) {
   Record record;
+  // A tag of two words, without a pid, shows nothing by itself.
   return read_record(line, record) && (!record[kProgram].empty() || line.starts_with('<')) &&
+         (!record[kPid].empty() || record[kProgram].find(' ') == std::string_view::npos ||
+          !is_digit(line[0])) &&
          !record[kHost].starts_with('[') &&
          !is_among(comparable(record[kHost]),
-                   "trace debug info notice warn warning error fatal critical");
+                   "trace debug info notice warn warning error fatal critical") &&
+         !(record[kPid].empty() &&
+           is_among(record[kProgram], "TRACE DEBUG INFO WARN WARNING ERROR FATAL CRITICAL"));
 }
 
 bool is_syslog(const Sample& sample) {
-  return (sample.first_name() || sample.options.all_fields) && is_log_of(sample, is_syslog_line);
+  return sample.wants_names() && is_log_of(sample, is_syslog_line);
 }
 
 Schema bind_syslog(const Sample& sample) {
@@ -167,6 +230,10 @@ Schema bind_syslog(const Sample& sample) {
       return read_record(line, record) ? record[kMessage] : std::string_view();
     });
   }
+  // A program's own log may look much the same.
+  if (sample.options.format == nullptr && !fields.has("level") &&
+      find_name(sample.fields, "level") && kApplicationLog.recognises(sample))
+    return kApplicationLog.bind(sample);
   return bind_log<SyslogParser>(sample, fields);
 }
 

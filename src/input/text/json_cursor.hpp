@@ -20,6 +20,11 @@ class JsonCursor {
     text_ = text.data();
     kernels::mark_bytes(text, '"', '\\', specials_);
   }
+  /// The same for a chunk. See kernels::mark_json().
+  bool start(std::string_view text, kernels::Bitmap& starts) {
+    text_ = text.data();
+    return kernels::mark_json(text, specials_, starts);
+  }
   void enter(std::string_view line) {
     at_ = line.data() - text_;
     end_ = at_ + line.size();
@@ -27,6 +32,8 @@ class JsonCursor {
   }
 
   [[nodiscard]] const char* fault() const { return fault_; }
+  /// Whether the fault is only that the text has ended.
+  [[nodiscard]] bool is_cut_short() const { return fault_ != nullptr && fault_place_ >= end_; }
   [[nodiscard]] bool is_too_deep() const { return fault_ == kTooDeep; }
   [[nodiscard]] Place place() const { return at_; }
   [[nodiscard]] Place end() const { return end_; }
@@ -94,12 +101,14 @@ class JsonCursor {
   static constexpr char kTooDeep[] = "the JSON is nested deeper than the limit of 1,024";
   static constexpr char kUnclosed[] = "a comma or a closing bracket is missing in the JSON";
 
+  static constexpr char kOpenString[] = "a string is not closed in the JSON";
+
   static bool is_word_byte(char byte) {
     return static_cast<signed char>(byte) > '"' && byte != ',' && (byte | 0x20) != '}';
   }
 
   void refuse(const char* why) {
-    if (fault_ == nullptr) fault_ = why;
+    if (fault_ == nullptr) fault_ = why, fault_place_ = at_;
     at_ = end_;
   }
   bool take(char byte) {
@@ -110,15 +119,15 @@ class JsonCursor {
 
   /// Returns whether the string has escapes.
   bool skip_string() {
-    bool has_escapes = false;
-    for (std::size_t at = at_ + 1; (at = specials_.next(at, end_)) < end_; at += 2) {
-      if (text_[at] == '"') {
-        at_ = at + 1;
-        return has_escapes;
-      }
-      has_escapes = true;
+    std::size_t close = specials_.next(at_ + 1, end_);
+    const bool has_escapes = close < end_ && text_[close] != '"';
+    if (has_escapes) close += kernels::find_closing_quote({text_ + close, end_ - close});
+    if (close < end_) {
+      at_ = close + 1;
+      return has_escapes;
     }
-    refuse("a string is not closed in the JSON");
+    at_ = end_;
+    refuse(kOpenString);
     return false;
   }
 
@@ -138,6 +147,7 @@ class JsonCursor {
   std::size_t at_ = 0;
   std::size_t end_ = 0;
   const char* fault_ = nullptr;
+  std::size_t fault_place_ = 0;
   kernels::Bitmap specials_;
 };
 

@@ -1,4 +1,4 @@
-#include "input/formats/json/cursor.hpp"
+#include "input/text/json_cursor.hpp"
 
 #include <utf8proc.h>
 
@@ -40,16 +40,26 @@ std::optional<std::int32_t> take_unit(std::string_view& text) {
 }  // namespace
 
 void JsonCursor::skip_nested(int depth) {
-  for (int level = depth; at_ < end_;) {
-    const char byte = text_[at_];
+  // Copies, which stay in registers.
+  const char* const text = text_;
+  const std::size_t end = end_;
+  int level = depth;
+  for (std::size_t at = at_; at < end;) {
+    const char byte = text[at++];
     if (byte == '"') {
-      skip_string();
-      continue;
+      std::size_t close = specials_.next(at, end);
+      if (close < end && text[close] != '"') [[unlikely]]
+        close += kernels::find_closing_quote({text + close, end - close});
+      if (close >= end) return at_ = end, refuse(kOpenString);
+      at = close + 1;
+    } else if ((byte | 0x20) == '{') {
+      if (++level > kMaxJsonDepth) return refuse(kTooDeep);
+    } else if ((byte | 0x20) == '}' && --level == depth) {
+      at_ = at;
+      return;
     }
-    ++at_;
-    if ((byte | 0x20) == '{' && ++level > kMaxJsonDepth) return refuse(kTooDeep);
-    if ((byte | 0x20) == '}' && --level == depth) return;
   }
+  at_ = end;
   refuse(kUnclosed);
 }
 
@@ -70,13 +80,13 @@ std::string_view JsonCursor::other_value(int depth) {
 std::string_view JsonCursor::unescape(std::string_view written, Arena& scratch) {
   constexpr std::string_view kLetters = "\"\\/bfnrt";
   constexpr std::string_view kMeanings = "\"\\/\b\f\n\r\t";
-  char* const plain = scratch.allocate(written.size());
+  char* const plain = scratch.allocate(written.size() + 64);
   std::size_t size = 0;
   while (!written.empty()) {
-    if (written[0] != '\\') {
-      plain[size++] = written[0];
-      written.remove_prefix(1);
-    } else if (const std::size_t letter = kLetters.find(written[1]); letter < kLetters.size()) {
+    // JSON within a string has a quote every few bytes.
+    size = kernels::unescape_quotes(written, plain + size) - plain;
+    if (written.empty()) break;
+    if (const std::size_t letter = kLetters.find(written[1]); letter < kLetters.size()) {
       plain[size++] = kMeanings[letter];
       written.remove_prefix(2);
     } else if (std::optional<std::int32_t> point = take_unit(written)) {
