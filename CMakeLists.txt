@@ -54,7 +54,7 @@ weir_require(highway 1.0.3 hwy/highway.h "HWY_MAJOR * 10000 + HWY_MINOR * 100 + 
 weir_require(xxhash 0.8.1 xxhash.h "XXH_VERSION_NUMBER >= 801")
 
 add_library(weir_library STATIC)
-weir_add_folders(weir_library base kernels codec sketch foreign graph)
+weir_add_folders(weir_library base kernels codec sketch live foreign graph)
 add_library(weir::weir ALIAS weir_library)
 set_target_properties(weir_library PROPERTIES OUTPUT_NAME weir EXPORT_NAME weir)
 target_compile_features(weir_library PUBLIC cxx_std_20)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 # From the bottom up. A file belongs to the longest entry that its path starts with.
 LAYERS = """
-    base kernels codec sketch foreign graph
+    base kernels codec sketch live c foreign graph
     input/text input/values input/columns input/io input/formats input/scan
     engine/report engine/request engine/keys engine/expr engine/kinds engine/measures
     engine/groups engine

@@ -35,6 +35,12 @@ class NegativeCountError : public Error {
   using Error::Error;
 };
 
+/// A Grouped has reached its memory limit.
+class MemoryLimitError : public Error {
+ public:
+  using Error::Error;
+};
+
 /// Bytes cannot be loaded as a sketch.
 class FormatError : public Error {
  public:

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -68,7 +69,9 @@ class Sketch {
   [[nodiscard]] const Spec& spec() const noexcept { return spec_; }
   /// The periods that hold anything.
   [[nodiscard]] std::size_t periods() const;
-  /// The keys that were too old to keep, since it was made or loaded.
+  /// The start of the newest of them.
+  [[nodiscard]] std::optional<std::chrono::sys_seconds> newest() const;
+  /// The keys, and the periods of merged sketches, that came too late to keep. It is not saved.
   [[nodiscard]] std::uint64_t too_old() const;
   [[nodiscard]] std::size_t memory_bytes() const;
 

@@ -12,6 +12,8 @@
 #include "weir/hyperloglog.hpp"
 #include "weir/overlap.hpp"
 #include "weir/range_sketch.hpp"
+#include "weir/rate_limiter.hpp"
 #include "weir/saved.hpp"
+#include "weir/sketch.hpp"
 #include "weir/ultraloglog.hpp"
 #include "weir/version.hpp"

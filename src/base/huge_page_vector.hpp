@@ -1,6 +1,7 @@
 // A vector for counters that are hit at random: from a few megabytes up, it asks for huge pages.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -34,7 +35,8 @@ struct HugePageAllocator {
 
   static bool is_large(std::size_t count) { return count * sizeof(T) >= 2 * kHugePage; }
   static std::align_val_t alignment(std::size_t count) {
-    return std::align_val_t{is_large(count) ? kHugePage : alignof(std::max_align_t)};
+    return std::align_val_t{is_large(count) ? kHugePage
+                                            : std::max(alignof(T), alignof(std::max_align_t))};
   }
 };
 

@@ -1,6 +1,7 @@
 // Memory for millions of small things that are freed together.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstddef>
@@ -48,6 +49,10 @@ class Pool {
     return std::exchange(next_, next_ + size);
   }
 
+  /// The words to take for a list of so many.
+  static std::size_t room_for(std::size_t words) {
+    return std::bit_ceil(std::max<std::size_t>(words, 4));
+  }
   /// For sizes that are powers of two, and may be given back.
   void* take(std::size_t size) {
     void*& first = free_[std::countr_zero(size)];
@@ -87,5 +92,16 @@ class Pool {
   std::vector<Block> blocks_;
   std::array<void*, 36> free_{};
 };
+
+/// Pool's way of lending, from the heap: for things that are freed one by one.
+struct HeapPool {
+  /// Small steps, each a word short of a size that allocators keep, for their header.
+  static std::size_t room_for(std::size_t words) {
+    return words | (words < 16 ? 3 : words < 32 ? 7 : words < 128 ? 15 : std::bit_ceil(words) - 1);
+  }
+  static void* take(std::size_t size) { return ::operator new(size); }
+  static void give_back(void* room, std::size_t /*size*/) { ::operator delete(room); }
+};
+inline constexpr HeapPool kHeap;
 
 }  // namespace weir::base

@@ -75,6 +75,7 @@ std::string_view name_of(Kind kind) {
     case Kind::kDistinctSample: return "DistinctSample";
     case Kind::kReport: return "report";
     case Kind::kTable: return "table";
+    case Kind::kRateLimiter: return "RateLimiter";
     case Kind::kGrouped: break;
   }
   return "grouped sketch";
@@ -150,7 +151,7 @@ Envelope unseal(ByteView bytes) {
 Envelope read_header(Reader& body, int version) {
   const std::uint8_t kind = body.byte();
   if (kind == 0) damaged("kind 0");
-  if (kind > static_cast<std::uint8_t>(Kind::kTable)) {
+  if (kind > static_cast<std::uint8_t>(Kind::kRateLimiter)) {
     throw FormatError(Code::kNewerVersion, "this weir does not know sketch kind " +
                                                std::to_string(kind) + ": upgrade weir");
   }

@@ -25,6 +25,7 @@ enum class Kind : std::uint8_t {
   kDistinctSample = 7,
   kReport = 8,
   kTable = 9,
+  kRateLimiter = 10,
 };
 
 std::string_view name_of(Kind kind);

@@ -17,6 +17,14 @@ struct Access {
   static Sketch wrap(State state) {
     return Sketch(Box<State>(std::move(state)));
   }
+  template <class Shared, class State>
+  static Shared share(std::shared_ptr<State> state) {
+    return Shared(std::move(state));
+  }
+  template <class Sketch>
+  static auto& storage(Sketch& sketch) {
+    return sketch.state_;
+  }
 
   static const void* data(Keys keys) { return keys.data_; }
   static Element element(Keys keys) { return keys.element_; }

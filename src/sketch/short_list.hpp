@@ -14,7 +14,8 @@
 
 namespace weir::sketch {
 
-/// Sixteen zero bytes are an empty list. Its memory belongs to the pool that it is given.
+/// Sixteen zero bytes are an empty list. Its memory belongs to the pool that it is given: a
+/// base::Pool or a base::HeapPool.
 class ShortList {
  public:
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -22,34 +23,51 @@ class ShortList {
     return {spare_ == 0 ? &only_ : many_, size_};
   }
 
+  [[nodiscard]] std::size_t memory_bytes() const {
+    return spare_ == 0 ? 0 : (spare_ + std::size_t{1}) * sizeof(std::uint64_t);
+  }
+
+  /// In the same sixteen bytes, the address of what took a list's place. It is then no list.
+  static ShortList replaced_by(void* other) {
+    ShortList list;
+    list.other_ = other;
+    list.spare_ = kReplaced;
+    return list;
+  }
+  [[nodiscard]] void* replacement() const { return spare_ == kReplaced ? other_ : nullptr; }
+
   /// Makes it longer by some words, for the caller to fill.
-  std::uint64_t* extend(std::size_t count, base::Pool& pool) {
+  std::uint64_t* extend(std::size_t count, auto& pool) {
     if (size_ + count > spare_ + std::size_t{1}) [[unlikely]]
       grow(size_ + count, pool);
     return (spare_ == 0 ? &only_ : many_) + std::exchange(size_, size_ + count);
   }
-  void append(std::span<const std::uint64_t> more, base::Pool& pool) {
+  void append(std::span<const std::uint64_t> more, auto& pool) {
     std::uint64_t* out = extend(more.size(), pool);
     for (const std::uint64_t word : more) *out++ = word;
   }
   /// For a list that is a set, of hashes.
-  void insert(std::uint64_t word, base::Pool& pool) {
+  void insert(std::uint64_t word, auto& pool) {
     bool is_known = false;
     for (const std::uint64_t known : words()) is_known |= known == word;
     if (!is_known) *extend(1, pool) = word;
   }
 
-  void clear(base::Pool& pool) {
-    if (spare_ != 0) pool.give_back(many_, (spare_ + std::size_t{1}) * sizeof(std::uint64_t));
+  /// Empties it and keeps its room.
+  void rewind() { size_ = 0; }
+  void clear(auto& pool) {
+    if (spare_ != 0) pool.give_back(many_, memory_bytes());
     *this = {};
   }
 
  private:
-  [[gnu::noinline]] void grow(std::size_t size, base::Pool& pool) {
-    const std::size_t room = std::bit_ceil(std::max<std::size_t>(size, 4));
+  static constexpr std::uint32_t kReplaced = ~std::uint32_t{0};
+
+  [[gnu::noinline]] void grow(std::size_t size, auto& pool) {
+    const std::size_t room = pool.room_for(size);
     auto* const larger = static_cast<std::uint64_t*>(pool.take(room * sizeof(std::uint64_t)));
     std::ranges::copy(words(), larger);
-    if (spare_ != 0) pool.give_back(many_, (spare_ + std::size_t{1}) * sizeof(std::uint64_t));
+    if (spare_ != 0) pool.give_back(many_, memory_bytes());
     many_ = larger;
     spare_ = room - 1;
   }
@@ -57,6 +75,7 @@ class ShortList {
   union {
     std::uint64_t only_ = 0;
     std::uint64_t* many_;
+    void* other_;
   };
   std::uint32_t size_ = 0;
   /// The room that it has beyond one word.
@@ -66,7 +85,7 @@ class ShortList {
 /// An item of a list whose sketch needs more than a hash or an ordinal. It is a word that says what
 /// follows, then the weight, the code and the key, each only if it has one.
 struct ListItem {
-  void append_to(ShortList& list, base::Pool& pool) const {
+  void append_to(ShortList& list, auto& pool) const {
     const std::string_view text = key.text();
     const bool is_number = key.type() != Key::Type::kText;
     const std::size_t key_words = is_number ? 1 : (text.size() + 7) / 8;

@@ -34,6 +34,7 @@ class NetHeavyHitters {
   [[nodiscard]] std::int64_t total() const {
     return added_.total() - (taken_ ? taken().total() : 0);
   }
+  [[nodiscard]] Totals totals() const;
   [[nodiscard]] std::int64_t floor() const { return added_.floor(); }
   /// No key that is not among the candidates has a lower count.
   [[nodiscard]] std::int64_t least_left_out() const { return taken_ ? -taken().floor() : 0; }
@@ -55,7 +56,6 @@ class NetHeavyHitters {
   [[nodiscard]] const HeavyHittersState& taken() const { return **taken_; }
   /// Makes it if need be.
   HeavyHittersState& taken_for_change();
-  [[nodiscard]] Totals totals() const;
 
   HeavyHittersState added_;
   /// Only once a negative weight has come.

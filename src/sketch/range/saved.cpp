@@ -9,7 +9,9 @@ namespace {
 
 enum RangeForm : std::uint8_t { kValues, kTree };
 
-RangeState read_options(codec::Reader& in, const codec::Envelope& envelope) {
+}  // namespace
+
+RangeState RangeState::read_options(codec::Reader& in, const codec::Envelope& envelope) {
   const RangeSketch::Options options{.domain = static_cast<Domain>(in.byte()),
                                      .digits = in.byte(),
                                      .epsilon = std::bit_cast<double>(in.fixed64()),
@@ -26,8 +28,6 @@ RangeState read_options(codec::Reader& in, const codec::Envelope& envelope) {
   }
   codec::damaged("it has digits but no decimals");
 }
-
-}  // namespace
 
 codec::Bytes RangeState::to_bytes() const {
   codec::Writer out;

@@ -53,6 +53,8 @@ class RangeState {
 
   [[nodiscard]] codec::Bytes to_bytes() const;
   static RangeState from_bytes(codec::ByteView bytes);
+  /// The empty sketch of a payload.
+  static RangeState read_options(codec::Reader& in, const codec::Envelope& envelope);
   bool operator==(const RangeState& other) const;
 
  private:
