@@ -7,6 +7,9 @@
 //    side, except with probability delta().
 // Unless updates are conservative, the same updates give the same bytes whatever their order,
 // batching or merge tree. Use one sketch per thread and merge them; const calls may run together.
+//
+// Its error follows the weight of all keys, so as a rate limit it blocks the innocent: see
+// RateLimiter.
 #pragma once
 
 #include <cstddef>

@@ -1,6 +1,7 @@
 // The whole library.
 //
 // Every sketch is a value type. Use one per thread and merge them; const calls may run together.
+// Threads may share a Windowed, a Grouped or a RateLimiter.
 // A sketch that has been moved from can only be assigned to or destroyed.
 #pragma once
 
@@ -8,6 +9,7 @@
 #include "weir/distinct_sample.hpp"
 #include "weir/foreign_hyperloglog.hpp"
 #include "weir/graph.hpp"
+#include "weir/grouped.hpp"
 #include "weir/heavy_hitters.hpp"
 #include "weir/hyperloglog.hpp"
 #include "weir/overlap.hpp"
@@ -17,3 +19,4 @@
 #include "weir/sketch.hpp"
 #include "weir/ultraloglog.hpp"
 #include "weir/version.hpp"
+#include "weir/windowed.hpp"

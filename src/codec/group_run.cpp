@@ -10,11 +10,15 @@ SavedGroup SavedGroup::read(Reader& in) {
   return {as_text(in.sized()), in.signed_varint(), in.sized()};
 }
 
+void SavedGroup::write(Writer& out) const {
+  out.sized(as_bytes(group));
+  out.signed_varint(period);
+  out.sized(state);
+}
+
 void RunWriter::add(const SavedGroup& saved) {
   if (block_.view().empty()) run_.blocks.push_back({GroupRun::indexed(saved.group), written_});
-  block_.sized(as_bytes(saved.group));
-  block_.signed_varint(saved.period);
-  block_.sized(saved.state);
+  saved.write(block_);
   ++run_.size;
   if (block_.view().size() >= GroupRun::kBlockBytes) end_block();
 }

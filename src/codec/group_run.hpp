@@ -13,6 +13,7 @@ namespace weir::codec {
 
 struct SavedGroup {
   static SavedGroup read(Reader& in);
+  void write(Writer& out) const;
 
   std::string_view group;
   std::int64_t period = 0;

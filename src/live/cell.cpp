@@ -103,9 +103,8 @@ Model Model::of(const AnySketch& empty) {
 
 void Model::list(const Key& key, std::int64_t weight, sketch::ShortList& to) const {
   if (form == Form::kItems) return ListItem{key, 0, weight}.append_to(to, kHeap);
-  const std::optional<std::uint64_t> word = form == Form::kHashes
-                                                ? key.hash(parameters.seed)
-                                                : sketch::code_of_key(parameters.range.domain, key);
+  const std::optional<std::uint64_t> word =
+      form == Form::kHashes ? hash(key) : sketch::code_of_key(parameters.range.domain, key);
   if (word) *to.extend(1, kHeap) = *word;
 }
 

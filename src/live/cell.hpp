@@ -31,6 +31,11 @@ class Model {
     return weight == 1 || (form == Form::kItems && weight != 0 && weight < kMost &&
                            weight > (parameters.conservative ? 0 : -kMost));
   }
+  /// Of a key that is not missing.
+  [[nodiscard]] std::uint64_t hash(const Key& key) const {
+    return key.type() == Key::Type::kText ? kernels::hash_text(key.text(), hasher.seed())
+                                          : hasher.of_number(key);
+  }
   /// Appends a key that is not missing. Throws InvalidArgument for a value outside the domain.
   void list(const Key& key, std::int64_t weight, sketch::ShortList& to) const;
   /// Throws MismatchError unless the other's sketches merge into ours, and leave them as large.
@@ -69,8 +74,7 @@ class Cell {
 
   void add(const Model& model, const Key& key, std::int64_t weight) {
     if (model.form != Model::Form::kHashes || weight != 1) return add_weighted(model, key, weight);
-    if (key.type() == Key::Type::kText) return add_hash(model, key.hash(model.hasher.seed()));
-    if (key.type() != Key::Type::kMissing) add_hash(model, model.hasher.of_number(key));
+    if (key.type() != Key::Type::kMissing) add_hash(model, model.hash(key));
   }
   void add(const Model& model, Keys keys, Weights weights);
   void add_hash(const Model& model, std::uint64_t hash) {

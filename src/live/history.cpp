@@ -19,6 +19,7 @@ void History::read(const Model& model, CellReader& in) {
     change(model, saved->period, 1,
            [&](Cell& cell) { cell = Cell::from_bytes(model, saved->state); });
   }
+  timeline_.note_loaded();
 }
 
 Cell History::union_of(const Model& model, Span span) {
@@ -44,7 +45,7 @@ Cell History::union_of(const Model& model, Span span) {
 
 codec::Bytes History::to_bytes(const Model& model) const {
   CellWriter out(model, timeline_.calendar(), 0);
-  for (const auto& [period, cell] : kept()) out.add({}, period, cell.to_bytes(model));
+  for (const auto& [period, cell] : kept()) out.add({{}, period, cell.to_bytes(model)});
   return out.finish();
 }
 

@@ -45,6 +45,8 @@ CellReader::CellReader(codec::ByteView bytes, bool has_groups)
       parameters_(Parameters::read(codec::unseal(file_.parameters))),
       calendar_({Calendar::every(file_.seconds, file_.months)}),
       run_(file_.run) {
+  if (parameters_.seed != file_.seed || parameters_.recipe != file_.recipe)
+    codec::damaged("its sketches do not match its header");
   if (calendar_.has_periods())
     possible_ = {calendar_.period_of(kFirstMicro), calendar_.period_of(kEndMicro - 1)};
 }

@@ -13,9 +13,7 @@ class CellWriter {
   CellWriter(const Model& model, const Calendar& calendar, std::size_t parts);
 
   /// In order of group, then period.
-  void add(std::string_view group, std::int64_t period, codec::ByteView sketch) {
-    run_.add({group, period, sketch});
-  }
+  void add(const codec::SavedGroup& saved) { run_.add(saved); }
   [[nodiscard]] codec::Bytes finish();
 
  private:

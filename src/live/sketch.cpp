@@ -107,10 +107,10 @@ class SketchBody {
   [[nodiscard]] Shared sketch_of(const Window& window) const {
     return ask(window, [](const Extras::Answers& answers) { return answers.all; });
   }
+  [[nodiscard]] std::string kind_name() const { return spec.text.substr(0, spec.text.find(' ')); }
   void require(bool can_answer, std::string_view question) const {
-    if (can_answer) return;
-    throw InvalidArgument("a " + spec.text.substr(0, spec.text.find(' ')) +
-                          " sketch cannot answer " + std::string(question));
+    if (!can_answer)
+      throw InvalidArgument("a " + kind_name() + " sketch cannot answer " + std::string(question));
   }
 
   const SpecState& spec;
@@ -167,10 +167,7 @@ bool Sketch::add(Keys keys, Weights weights, Time time) {
 
 void Sketch::add_each(std::span<Sketch* const> sketches, Keys keys, Weights weights) {
   sketch::require_one_weight_each(keys.size(), weights);
-  if (sketches.size() != keys.size()) {
-    throw InvalidArgument("there are " + std::to_string(keys.size()) + " keys but " +
-                          std::to_string(sketches.size()) + " sketches");
-  }
+  sketch::require_one_each(keys.size(), sketches.size(), "sketches");
   if (sketches.empty()) return;
   const SketchBody first(*sketches[0]);
   if (first.has_periods()) throw InvalidArgument("add_each is for sketches without periods");
@@ -200,6 +197,8 @@ void Sketch::merge(const Sketch& other) {
   const SketchBody own(*this);
   const SketchBody theirs(other);
   if (&own.spec == &theirs.spec) return own.merge(theirs);
+  if (spec_.kind() != other.spec_.kind())
+    sketch::mismatch("kind", own.kind_name(), theirs.kind_name());
   const live::Parameters both = own.model.parameters.merged_with(theirs.model.parameters);
   own.spec.calendar.require_same_length(theirs.spec.calendar);
   if (both == own.model.parameters) return own.merge(theirs);

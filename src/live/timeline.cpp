@@ -35,6 +35,11 @@ std::int64_t divide_down(std::int64_t number, std::int64_t by) {
   return number / by - (number % by < 0 ? 1 : 0);
 }
 
+void move_on(std::atomic<std::int64_t>& bound, std::int64_t to, auto is_before) {
+  std::int64_t seen = bound;
+  while (is_before(seen, to) && !bound.compare_exchange_weak(seen, to)) continue;
+}
+
 }  // namespace
 
 std::string text_of(Duration length) {
@@ -113,12 +118,16 @@ void Timeline::require_not_far_ahead(std::int64_t period) const {
 }
 
 void Timeline::widen(std::int64_t period) {
-  for (std::int64_t seen = newest_;
-       seen < period && !newest_.compare_exchange_weak(seen, period);) {
-  }
-  for (std::int64_t seen = oldest_;
-       seen > period && !oldest_.compare_exchange_weak(seen, period);) {
-  }
+  move_on(newest_, period, std::less());
+  move_on(oldest_, period, std::greater());
+}
+
+void Timeline::note_merged(const Timeline& other) {
+  if (other.newest() == kNever) return;
+  note(other.newest());
+  const std::int64_t first = other.kept().first;
+  const std::int64_t theirs = other.oldest_ < first ? first : other.whole_from_.load();
+  move_on(whole_from_, std::min(theirs, kept().first), std::less());
 }
 
 Span Timeline::window(Duration length, Time end) const {
@@ -129,12 +138,12 @@ Span Timeline::window(Duration length, Time end) const {
   }
   const std::int64_t last = calendar_.period_of(micros_of(end));
   const Span span{last - count + 1, last};
-  if (const std::int64_t oldest = oldest_;
-      std::max(span.first, oldest) < first_held() && last >= oldest) {
-    throw InvalidArgument("the window reaches periods that were dropped: a record came that is " +
-                          text_of((newest() - span.first) * calendar_.periods().every) +
-                          " newer than its start, and " + text_of(calendar_.periods().keep) +
-                          " are kept");
+  const std::int64_t oldest = oldest_;
+  if (span.first < whole_from_ || (std::max(span.first, oldest) < first_held() && last >= oldest)) {
+    throw InvalidArgument(
+        "the window reaches periods that are no longer kept: a record came that is " +
+        text_of((newest() - span.first) * calendar_.periods().every) +
+        " newer than its start, and " + text_of(calendar_.periods().keep) + " are kept");
   }
   return span;
 }

@@ -94,16 +94,15 @@ class Timeline {
       : calendar_(other.calendar_),
         oldest_(other.oldest_.load()),
         newest_(other.newest()),
+        whole_from_(other.whole_from_.load()),
         too_old_(other.too_old()) {}
   Timeline& operator=(const Timeline&) = delete;
 
   [[nodiscard]] const Calendar& calendar() const { return calendar_; }
   [[nodiscard]] std::int64_t newest() const { return newest_.load(std::memory_order_relaxed); }
   [[nodiscard]] std::uint64_t too_old() const { return too_old_.load(); }
-  [[nodiscard]] Span kept() const { return kept_with(newest()); }
-  /// If a record of this period came too.
-  [[nodiscard]] Span kept_with(std::int64_t period) const {
-    const std::int64_t last = std::max(period, newest());
+  [[nodiscard]] Span kept() const {
+    const std::int64_t last = newest();
     return {calendar_.kept() == 0 ? kNever : last - calendar_.kept() + 1, last};
   }
   /// One period more than is kept, for a question whose time was read just before a period ended.
@@ -127,8 +126,10 @@ class Timeline {
     if (period > newest() || period < oldest_.load(std::memory_order_relaxed)) widen(period);
   }
   /// Before the periods of another are merged in, so that what will not be kept is counted.
-  void note_merged(const Timeline& other) {
-    if (other.newest() != kNever) note(other.newest());
+  void note_merged(const Timeline& other);
+  /// A file does not say whether it once had periods before those that are kept.
+  void note_loaded() {
+    if (newest() != kNever) whole_from_ = kept().first;
   }
   /// The periods of a question. Throws InvalidArgument if some of them are no longer held.
   [[nodiscard]] Span window(Duration length, Time end) const;
@@ -139,6 +140,8 @@ class Timeline {
   Calendar calendar_;
   std::atomic<std::int64_t> oldest_ = -kNever;
   std::atomic<std::int64_t> newest_ = kNever;
+  /// Earlier periods may lack what was dropped before a save or a merge.
+  std::atomic<std::int64_t> whole_from_ = kNever;
   std::atomic<std::uint64_t> too_old_ = 0;
 };
 

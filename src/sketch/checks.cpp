@@ -42,10 +42,14 @@ void require_valid(const Recipe& recipe) {
   require_within("weight_decimals", recipe.weight_decimals, 0, codec::kMaxWeightDecimals);
 }
 
-void require_one_weight_each(std::size_t keys, Weights weights) {
-  if (weights.empty() || weights.size() == keys) return;
+void require_one_each(std::size_t keys, std::size_t others, std::string_view name) {
+  if (others == keys) return;
   throw InvalidArgument("there are " + std::to_string(keys) + " keys but " +
-                        std::to_string(weights.size()) + " weights");
+                        std::to_string(others) + " " + std::string(name));
+}
+
+void require_one_weight_each(std::size_t keys, Weights weights) {
+  if (!weights.empty()) require_one_each(keys, weights.size(), "weights");
 }
 
 void overflow() {

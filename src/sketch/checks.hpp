@@ -20,6 +20,8 @@ void require_within(std::string_view name, double value, double low, double high
 /// Strictly between 0 and 1.
 void require_fraction(std::string_view name, double value);
 void require_valid(const Recipe& recipe);
+/// `name` says what the others are.
+void require_one_each(std::size_t keys, std::size_t others, std::string_view name);
 void require_one_weight_each(std::size_t keys, Weights weights);
 
 [[noreturn]] void overflow();

@@ -75,10 +75,7 @@ void SampleState::add(Keys keys) {
 }
 
 void SampleState::add(Keys keys, Keys labels) {
-  if (keys.size() != labels.size()) {
-    throw InvalidArgument("there are " + std::to_string(keys.size()) + " keys but " +
-                          std::to_string(labels.size()) + " labels");
-  }
+  require_one_each(keys.size(), labels.size(), "labels");
   for (std::size_t n = 0; n < keys.size(); ++n) {
     const Key key = key_at(keys, n);
     const Key label = key_at(labels, n);
