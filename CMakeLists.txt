@@ -66,6 +66,8 @@ target_include_directories(weir_library
 target_include_directories(weir_library SYSTEM PRIVATE ${highway_INCLUDE} ${xxhash_INCLUDE})
 target_link_libraries(weir_library PUBLIC Threads::Threads)
 
+include(cmake/SharedLibrary.cmake)
+
 # The library with its private headers, for everything else in this tree.
 add_library(weir_internals INTERFACE)
 target_include_directories(weir_internals INTERFACE src)

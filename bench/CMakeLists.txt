@@ -8,3 +8,9 @@ add_executable(library_bench ${sources})
 target_include_directories(library_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(library_bench PRIVATE weir_internals benchmark::benchmark_main)
 set_target_properties(library_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_executable(live_bench live/main.cpp)
+target_include_directories(live_bench PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+# The shared library comes first, so that calls to C go through it.
+target_link_libraries(live_bench PRIVATE weir::c weir::weir)
+set_target_properties(live_bench PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
