@@ -21,7 +21,7 @@ struct GroupedOptions {
   Duration every{};
   Duration keep{};
   /// Once memory_bytes() has reached this, adds and merges throw MemoryLimitError and change
-  /// nothing. The call that reaches it may go past. Zero is no limit.
+  /// nothing. The call that reaches it may go past, and so may from_bytes(). Zero is no limit.
   std::size_t memory = 0;
 };
 
@@ -51,7 +51,7 @@ class Grouped {
   {
     return put(group, keys, weights, time);
   }
-  /// Adds the n-th key to the n-th group, faster than a call for each. If it throws, the rows
+  /// Adds the n-th key to the n-th group. If it throws, the rows
   /// before the one at fault have been added.
   bool add_each(Keys groups, Keys keys, Weights weights = {}, Time time = {});
   /// The other has the same `every`, and no lower precision or capacity.

@@ -51,7 +51,8 @@ class RateLimiter {
   explicit RateLimiter(const Options& options);
 
   /// Checks and takes in one step. A refusal changes nothing, and nor does a weight of 0. A weight
-  /// below 0 or above the burst throws InvalidArgument. The default clock never steps back.
+  /// below 0 or above the burst throws InvalidArgument. NaN is refused. The default clock never
+  /// steps back.
   Decision acquire(const Key& key, std::int64_t weight = 1, Time time = {});
   Decision acquire(const Key& key, Time time) { return acquire(key, 1, time); }
 

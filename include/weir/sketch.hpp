@@ -43,9 +43,14 @@ class Sketch {
   /// only weights of 1. The time matters only with periods: false if it is too old to keep.
   bool add(const Key& key, std::int64_t weight = 1, Time time = {});
   bool add(Keys keys, Weights weights = {}, Time time = {});
-  /// Adds the n-th key to the n-th sketch, faster than a call for each; a sketch may be named
-  /// often. All have equal specs, without periods. If it throws, some keys may have been added.
-  static void add_each(std::span<Sketch* const> sketches, Keys keys, Weights weights = {});
+  /// False only if add(key, 1, time) would change nothing, as with most keys that a large
+  /// `distinct` is given. A server need not log those, nor pass them on.
+  [[nodiscard]] bool may_change(const Key& key, Time time = {}) const;
+  /// add() in two steps, for `distinct` without periods: a caller with many sketches can hash a
+  /// batch at once, and gather each sketch's hashes until there are enough to be worth a visit.
+  /// A hash is that of Key::hash() with the seed of the spec. No key may be missing.
+  [[nodiscard]] std::vector<std::uint64_t> hash(Keys keys) const;
+  void add_hashes(std::span<const std::uint64_t> hashes);
   /// The specs must be equal but for `keep`, which stays, and for what the class behind them
   /// merges: with a lower precision or capacity, spec() changes. Throws MismatchError.
   void merge(const Sketch& other);

@@ -153,10 +153,8 @@ std::size_t max_loaded_bytes(codec::ByteView bytes) {
   const codec::Envelope envelope = codec::unseal(bytes);
   const Parameters parameters = Parameters::read(envelope);
   // Only registers take less than a byte each in a file. Their form follows their precision.
-  const bool has_registers =
-      (parameters.kind == Kind::kHyperLogLog || parameters.kind == Kind::kUltraLogLog) &&
-      envelope.payload.size() > 1 && envelope.payload[1] != 0;
-  if (has_registers) return kFixedBytes + (std::size_t{1} << parameters.size);
+  if (parameters.has_registers() && envelope.payload.size() > 1 && envelope.payload[1] != 0)
+    return kFixedBytes + (std::size_t{1} << parameters.size);
   return std::min(parameters.max_memory_bytes(0) + 3 * bytes.size(), 40 * bytes.size());
 }
 

@@ -36,9 +36,11 @@ struct Parameters {
   /// Those of a merged sketch. Throws MismatchError.
   [[nodiscard]] Parameters merged_with(const Parameters& other) const;
   [[nodiscard]] std::size_t max_memory_bytes(std::size_t key_bytes) const;
+  [[nodiscard]] bool has_registers() const {
+    return kind == codec::Kind::kHyperLogLog || kind == codec::Kind::kUltraLogLog;
+  }
   [[nodiscard]] bool counts_distinct() const {
-    return kind == codec::Kind::kHyperLogLog || kind == codec::Kind::kUltraLogLog ||
-           kind == codec::Kind::kDistinctSample;
+    return has_registers() || kind == codec::Kind::kDistinctSample;
   }
 
   codec::Kind kind;

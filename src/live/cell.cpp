@@ -159,10 +159,15 @@ void Cell::change(const Model& model, const Apply& apply) {
   hold(std::move(made));
 }
 
+bool Cell::covers(std::uint64_t hash) const {
+  if (const sketch::DistinctState* const own = registers()) return own->covers(hash);
+  return std::ranges::find(words(), hash) != words().end();
+}
+
 void Cell::add_hash_otherwise(const Model& model, std::uint64_t hash) {
   if (held() == nullptr) {
     if (list_.size() < model.longest_list) return list_.insert(hash, kHeap);
-    if (std::ranges::find(words(), hash) != words().end()) return;
+    if (covers(hash)) return;
   }
   change(model, [&](AnySketch& any) { feed(any, {&hash, 1}); });
 }

@@ -78,9 +78,8 @@ class Cell {
   }
   void add(const Model& model, Keys keys, Weights weights);
   void add_hash(const Model& model, std::uint64_t hash) {
-    if (auto* const own = std::get_if<HyperLogLog>(held()))
-      return detail::Access::state(*own).add_hash(hash);
-    add_hash_otherwise(model, hash);
+    sketch::DistinctState* const own = registers();
+    own != nullptr ? own->add_hash(hash) : add_hash_otherwise(model, hash);
   }
   /// What Model::list() wrote.
   void add_listed(const Model& model, Words words);
@@ -90,6 +89,8 @@ class Cell {
   void require_mergeable(const Model& model, const Cell& other) const;
 
   [[nodiscard]] bool is_empty() const { return list_.size() == 0 && held() == nullptr; }
+  /// Whether adding it is known to change nothing. The model's form is kHashes.
+  [[nodiscard]] bool covers(std::uint64_t hash) const;
   /// Whether many more lists can be added without an Error.
   [[nodiscard]] bool takes_lists(const Model& model) const;
   /// Null while it has a list.
@@ -103,12 +104,27 @@ class Cell {
     if (held() != nullptr) return sketch_bytes();
     return list_.memory_bytes() + (list_.memory_bytes() != 0 ? sizeof(void*) : 0);
   }
-  void prefetch() const {
-    __builtin_prefetch(held() != nullptr ? list_.replacement() : list_.words().data());
+  /// Adding a hash follows up to kSteps pointers. Each step needs the one before.
+  static constexpr int kSteps = 3;
+  void prefetch(int step, std::uint64_t hash) const {
+    if (held() == nullptr) {
+      for (std::size_t at = 0; step == 0 && at < list_.size(); at += 8)
+        __builtin_prefetch(&words()[at]);
+    } else if (step == 0) {
+      __builtin_prefetch(held());
+    } else if (const sketch::DistinctState* const own = registers()) {
+      step == 1 ? __builtin_prefetch(own), __builtin_prefetch(own + 1) : own->prefetch(hash);
+    }
   }
 
  private:
   [[nodiscard]] AnySketch* held() const { return static_cast<AnySketch*>(list_.replacement()); }
+  /// Null unless it has a HyperLogLog or an UltraLogLog.
+  [[nodiscard]] sketch::DistinctState* registers() const {
+    if (auto* const own = std::get_if<HyperLogLog>(held())) return &detail::Access::state(*own);
+    auto* const own = std::get_if<UltraLogLog>(held());
+    return own != nullptr ? &detail::Access::state(*own) : nullptr;
+  }
   [[nodiscard]] std::size_t sketch_bytes() const;
   [[nodiscard]] sketch::Totals totals(const Model& model) const;
   void add_weighted(const Model& model, const Key& key, std::int64_t weight);

@@ -12,24 +12,20 @@ namespace {
 /// The name of a group, with room for that of a number.
 class GroupName {
  public:
-  GroupName() = default;
-  explicit GroupName(const Key& group) { set(group); }
-  GroupName(const GroupName&) = delete;
-  GroupName& operator=(const GroupName&) = delete;
-
-  void set(const Key& group) {
+  explicit GroupName(const Key& group) {
     if (group.type() == Key::Type::kText) {
       name_.emplace(group.text());
-    } else if (group.type() == Key::Type::kMissing) {
-      name_.reset();
     } else if (group.type() == Key::Type::kUnsigned) {
       name_.emplace(std::string_view(
           digits_.data(), std::to_chars(digits_.begin(), digits_.end(), group.bits()).ptr));
-    } else {
+    } else if (group.type() != Key::Type::kMissing) {
       const std::size_t size = sketch::label_text(group).copy(digits_.data(), digits_.size());
       name_.emplace(std::string_view(digits_.data(), size));
     }
   }
+  GroupName(const GroupName&) = delete;
+  GroupName& operator=(const GroupName&) = delete;
+
   /// False for NaN.
   explicit operator bool() const { return name_.has_value(); }
   const Name& operator*() const { return *name_; }
@@ -79,7 +75,23 @@ GroupedState::GroupedState(const GroupedState& other)
 std::unique_lock<base::SpinLock> GroupedState::enter(Shard& shard) const {
   std::unique_lock lock(shard.lock);
   if (has_periods()) sweep(shard);
+  if (!shard.waiting.empty()) add_waiting(shard);
   return lock;
+}
+
+void GroupedState::add_waiting(Shard& shard) const {
+  const std::span<const Waiting> all = shard.waiting;
+  for (const Waiting& add : all) shard.cells.prefetch(Name(add.group));
+  std::array<const Cell*, kMostWaiting> cells;
+  for (int step = 0; step < Cell::kSteps; ++step) {
+    for (std::size_t n = 0; n < all.size(); ++n) {
+      if (step == 0) cells[n] = shard.cells.find(Name(all[n].group));
+      if (cells[n] != nullptr) cells[n]->prefetch(step, all[n].hash);
+    }
+  }
+  for (const Waiting& add : all)
+    change(shard, Name(add.group), 0, 1, [&](Cell& cell) { cell.add_hash(model_, add.hash); });
+  shard.waiting.clear();
 }
 
 void GroupedState::sweep(Shard& shard) const {
@@ -116,7 +128,7 @@ void GroupedState::require_room(std::int64_t period) {
 
 template <class Apply>
 bool GroupedState::change(Shard& shard, const Name& name, std::int64_t period, std::size_t records,
-                          const Apply& apply) {
+                          const Apply& apply) const {
   const auto apply_and_account = [&](Cell& cell) {
     const std::size_t before = cell.heap_bytes();
     apply(cell);
@@ -167,14 +179,18 @@ bool GroupedState::add(const Name& name, std::int64_t period, std::size_t record
 bool GroupedState::add(const Key& group, const Key& key, std::int64_t weight, Time time) {
   const GroupName name(group);
   if (!name) return true;
+  Shard& shard = shard_of(*name);
+  if (adds_may_wait() && weight == 1 && key.type() != Key::Type::kMissing &&
+      !(*name).packed.is_long()) {
+    const std::uint64_t hash = model_.hash(key);
+    const std::scoped_lock lock(shard.lock);
+    if (shard.waiting.size() == kMostWaiting) add_waiting(shard);
+    shard.waiting.push_back({(*name).packed, hash});
+    return true;
+  }
   // The slot then comes while the lock does, which another core often had last.
-  const Shard& shard = shard_of(*name);
   has_periods() ? shard.series.prefetch(*name) : shard.cells.prefetch(*name);
-  if (model_.form != Model::Form::kHashes || weight != 1 || key.type() == Key::Type::kMissing)
-    return add(*name, period_for_record(time), 1,
-               [&](Cell& cell) { cell.add(model_, key, weight); });
-  const std::uint64_t hash = model_.hash(key);
-  return add(*name, period_for_record(time), 1, [&](Cell& cell) { cell.add_hash(model_, hash); });
+  return add(*name, period_for_record(time), 1, [&](Cell& cell) { cell.add(model_, key, weight); });
 }
 
 bool GroupedState::add(const Key& group, Keys keys, Weights weights, Time time) {
@@ -186,23 +202,10 @@ bool GroupedState::add(const Key& group, Keys keys, Weights weights, Time time) 
 bool GroupedState::add_each(Keys groups, Keys keys, Weights weights, Time time) {
   sketch::require_one_each(keys.size(), groups.size(), "groups");
   sketch::require_one_weight_each(keys.size(), weights);
-  const std::int64_t period = period_for_record(time);
-  constexpr std::size_t kAhead = 16;
-  std::array<GroupName, kAhead> names;
   bool are_kept = true;
-  for (std::size_t n = 0; n < keys.size() + kAhead; ++n) {
-    GroupName& name = names[n % kAhead];
-    if (n >= kAhead && name) {
-      are_kept &= add(*name, period, 1, [&, row = n - kAhead](Cell& cell) {
-        cell.add(model_, sketch::key_at(keys, row), weights.empty() ? 1 : weights[row]);
-      });
-    }
-    if (n >= keys.size()) continue;
-    name.set(sketch::key_at(groups, n));
-    if (!name) continue;
-    const Shard& shard = shard_of(*name);
-    has_periods() ? shard.series.prefetch(*name) : shard.cells.prefetch(*name);
-  }
+  for (std::size_t n = 0; n < keys.size(); ++n)
+    are_kept &= add(sketch::key_at(groups, n), sketch::key_at(keys, n),
+                    weights.empty() ? 1 : weights[n], time);
   return are_kept;
 }
 
@@ -218,6 +221,7 @@ void GroupedState::merge(const GroupedState& other) {
   const bool is_first = std::less<>()(this, &other);
   const base::AllLocked first(*(is_first ? shards_ : other.shards_));
   const base::AllLocked second(*(is_first ? other.shards_ : shards_));
+  for (Shard& shard : *other.shards_) other.add_waiting(shard);
   const auto for_each_theirs = [&](const auto& use) {
     for (std::size_t n = 0; n < kShards; ++n) {
       other.for_each((*other.shards_)[n], other.timeline_.kept(),
@@ -307,6 +311,7 @@ GroupedOptions GroupedState::options() const {
 
 std::size_t GroupedState::memory_bytes() const {
   std::size_t bytes = sizeof(*this) + sizeof(*shards_);
+  if (adds_may_wait()) bytes += kShards * kMostWaiting * sizeof(Waiting);
   for (Shard& shard : *shards_) {
     const std::unique_lock lock = enter(shard);
     bytes += shard.bytes;
@@ -347,8 +352,9 @@ detail::Box<GroupedState> GroupedState::from_bytes(codec::ByteView bytes, Durati
   if (kind) codec::require_kind(in.parameters().kind, *kind);
   detail::Box loaded(GroupedState(Model(in.parameters()), {in.every(), keep, memory}, in.parts()));
   while (const codec::SavedGroup* const saved = in.next()) {
-    loaded->add(Name(saved->group), saved->period, 1,
-                [&](Cell& cell) { cell = Cell::from_bytes(loaded->model_, saved->state); });
+    const Name name(saved->group);
+    loaded->change(loaded->shard_of(name), name, saved->period, 1,
+                   [&](Cell& cell) { cell = Cell::from_bytes(loaded->model_, saved->state); });
   }
   loaded->timeline_.note_loaded();
   return loaded;

@@ -1,4 +1,8 @@
 // The groups of a Grouped, in shards that each have a lock.
+//
+// An add to one of millions of groups waits for up to four cache misses in a row. So those that
+// cannot be refused wait in their shard, and are made a few dozen at a time, with the misses
+// overlapped.
 #pragma once
 
 #include <memory>
@@ -40,11 +44,19 @@ class GroupedState {
  private:
   static constexpr std::size_t kShards = 128;
 
+  static constexpr std::size_t kMostWaiting = 32;
+
+  struct Waiting {
+    PackedName group;
+    std::uint64_t hash;
+  };
+
   /// Only one of its tables is used: the first without periods.
   struct Shard {
     NameTable<Cell> cells;
     NameTable<Series> series;
     base::SpinLock lock;
+    std::vector<Waiting> waiting;
     std::size_t bytes = 0;
     /// It has no period before this one.
     std::int64_t swept_to = Timeline::kNever - 1;
@@ -55,8 +67,12 @@ class GroupedState {
   [[nodiscard]] std::int64_t period_for_record(Time time) const {
     return has_periods() ? timeline_.period_for_record(time) : 0;
   }
-  /// Takes its lock, and drops the periods that are no longer held.
+  [[nodiscard]] bool adds_may_wait() const {
+    return model_.parameters.has_registers() && limit_ == 0 && !has_periods();
+  }
+  /// Takes its lock, makes the adds that wait, and drops the periods that are no longer held.
   [[nodiscard]] std::unique_lock<base::SpinLock> enter(Shard& shard) const;
+  void add_waiting(Shard& shard) const;
   void sweep(Shard& shard) const;
   /// `change` may have wrapped around.
   void account(Shard& shard, std::size_t change) const;
@@ -66,7 +82,7 @@ class GroupedState {
   // These need the shard's lock.
   template <class Apply>
   bool change(Shard& shard, const Name& name, std::int64_t period, std::size_t records,
-              const Apply& apply);
+              const Apply& apply) const;
   [[nodiscard]] const Cell* find(Shard& shard, const Name& name, std::int64_t period) const;
   /// Calls use(name, period, cell) for those of a span, a group's in order.
   template <class Use>
@@ -76,7 +92,7 @@ class GroupedState {
   bool add(const Name& name, std::int64_t period, std::size_t records, const Apply& apply);
 
   Model model_;
-  Timeline timeline_;
+  mutable Timeline timeline_;
   std::size_t parts_;
   std::size_t limit_;
   std::unique_ptr<std::array<Shard, kShards>> shards_;

@@ -60,6 +60,8 @@ struct PackedName {
 struct Name {
   explicit Name(std::string_view name)
       : text(name), packed(PackedName::of(name)), hash(packed.hash()) {}
+  /// Of one that is not long. It points into `name`.
+  explicit Name(const PackedName& name) : text(name.text()), packed(name), hash(name.hash()) {}
 
   std::string_view text;
   PackedName packed;

@@ -56,7 +56,7 @@ class LimiterState {
   struct alignas(64) Line {
     /// In microseconds since the year 1. It is kLocked while a thread has the line.
     std::uint64_t floor;
-    /// Ticks above the floor, then a tag from the key's hash. 0 is free.
+    /// Ticks above the floor, then a tag from the key's hash, which is not 0. 0 is free.
     std::array<std::uint64_t, kSlots> slots;
   };
 
@@ -136,6 +136,7 @@ LimiterState::Rate::Rate(const Options& given) : options(given) {
 }
 
 RateLimiter::Decision LimiterState::acquire(const Key& key, std::int64_t weight, Time time) {
+  if (key.type() == Key::Type::kMissing) return {};
   const std::uint64_t hash = kernels::hash_key(key, rate_.options.seed);
   Line& line = lines_[kernels::Uint128{hash} * lines_.size() >> 64];
   __builtin_prefetch(&line, 1);
@@ -144,17 +145,17 @@ RateLimiter::Decision LimiterState::acquire(const Key& key, std::int64_t weight,
   const std::int64_t now = since_year_1(time);
   const int tag_bits = rate_.tag_bits;
   const std::uint64_t tag_mask = (std::uint64_t{1} << tag_bits) - 1;
-  const std::uint64_t tag = hash & tag_mask;
+  const std::uint64_t tag = std::max<std::uint64_t>(hash & tag_mask, 1);
   const std::int64_t cost = weight * rate_.unit_ticks;
 
   std::int64_t floor = lock(line);
-  std::uint64_t own = 0;
-  std::uint64_t earliest = ~std::uint64_t{0};
-  for (const std::uint64_t slot : line.slots) {
-    own |= slot & -std::uint64_t{(slot & tag_mask) == tag};
-    earliest = std::min(earliest, slot);
+  // No branch for each slot: it would be mispredicted, and only once the line has come.
+  std::size_t place = kSlots;
+  for (std::size_t n = 0; n < kSlots; ++n) {
+    place = ((line.slots[n] ^ tag) & tag_mask) == 0 ? n : place;
+    __asm__("" : "+r"(place));
   }
-  const auto due = static_cast<std::int64_t>(own >> tag_bits);
+  const auto due = static_cast<std::int64_t>(place == kSlots ? 0 : line.slots[place] >> tag_bits);
   kernels::Int128 passed = kernels::Int128{now - floor} * rate_.ticks_per_micro;
   const auto debt = static_cast<std::int64_t>(
       std::clamp<kernels::Int128>(due - passed, 0, rate_.burst_ticks + 1));
@@ -166,11 +167,7 @@ RateLimiter::Decision LimiterState::acquire(const Key& key, std::int64_t weight,
     return {false, left, Duration(floor - now + micros_in(due + cost - rate_.burst_ticks))};
   }
 
-  // Branches on what the line holds would be mispredicted, and only once the line has come.
-  const std::uint64_t replaced = own != 0 ? own : earliest;
-  std::size_t place = 0;
-  for (std::size_t n = 0; n < kSlots; ++n) place = line.slots[n] == replaced ? n : place;
-  if (passed + rate_.burst_ticks > most_ticks()) {
+  if (passed + rate_.burst_ticks > most_ticks()) [[unlikely]] {
     // The floor follows the time from as far behind as the bits allow, in case that steps back.
     const std::int64_t behind = (most_ticks() - rate_.burst_ticks) / 2 / rate_.ticks_per_micro;
     lower(line, kernels::Int128{now - behind - floor} * rate_.ticks_per_micro);
@@ -178,13 +175,18 @@ RateLimiter::Decision LimiterState::acquire(const Key& key, std::int64_t weight,
     passed = behind * rate_.ticks_per_micro;
   }
   const std::uint64_t fresh = static_cast<std::uint64_t>(passed + debt + cost) << tag_bits | tag;
-  const std::uint64_t evicted = line.slots[place] & -std::uint64_t{own == 0};
-  // A newcomer that owes the least of all goes without a slot.
-  line.slots[place] = std::max(fresh, evicted);
-  const std::int64_t rise =
-      micros_in(static_cast<std::int64_t>(std::min(fresh, evicted) >> tag_bits));
-  lower(line, rise * rate_.ticks_per_micro);
-  unlock(line, floor + rise);
+  if (place != kSlots) {
+    line.slots[place] = fresh;
+  } else {
+    // A newcomer that owes the least of all goes without a slot.
+    std::uint64_t& earliest = *std::ranges::min_element(line.slots);
+    const std::uint64_t left_out = std::min(fresh, earliest);
+    earliest = std::max(fresh, earliest);
+    const std::int64_t rise = micros_in(static_cast<std::int64_t>(left_out >> tag_bits));
+    lower(line, kernels::Int128{rise} * rate_.ticks_per_micro);
+    floor += rise;
+  }
+  unlock(line, floor);
   return {true, (room - cost) / rate_.unit_ticks};
 }
 

@@ -165,32 +165,35 @@ bool Sketch::add(Keys keys, Weights weights, Time time) {
                     [&](live::Cell& cell) { cell.add(own.model, keys, weights); });
 }
 
-void Sketch::add_each(std::span<Sketch* const> sketches, Keys keys, Weights weights) {
-  sketch::require_one_weight_each(keys.size(), weights);
-  sketch::require_one_each(keys.size(), sketches.size(), "sketches");
-  if (sketches.empty()) return;
-  const SketchBody first(*sketches[0]);
-  if (first.has_periods()) throw InvalidArgument("add_each is for sketches without periods");
-  for (const Sketch* const each : sketches) {
-    if (&SketchBody(*each).spec != &first.spec && each->spec_ != sketches[0]->spec_)
-      sketch::mismatch("spec", first.spec.text, each->spec_.text());
-    SketchBody(*each).state.cell.prefetch();
-    SketchBody(*each).forget_answers();
+bool Sketch::may_change(const Key& key, Time time) const {
+  const SketchBody own(*this);
+  if (own.model.form != live::Model::Form::kHashes || key.type() == Key::Type::kMissing)
+    return true;
+  const live::Cell* cell = &own.state.cell;
+  if (own.has_periods()) {
+    const live::History& history = own.history();
+    const std::int64_t period = own.spec.calendar.period_of(live::micros_of(time));
+    const auto kept = history.kept();
+    if (kept.empty() || kept.back().period != period) return true;
+    cell = &kept.back().cell;
   }
-  const live::Model& model = first.model;
-  const sketch::Batch batch(keys);
-  if (model.form != live::Model::Form::kHashes || !weights.empty() ||
-      batch.keys().size() != keys.size()) {
-    for (std::size_t n = 0; n < keys.size(); ++n) {
-      SketchBody(*sketches[n])
-          .state.cell.add(model, sketch::key_at(keys, n), weights.empty() ? 1 : weights[n]);
-    }
-    return;
-  }
-  batch.for_each_block(model.parameters.seed, [&](sketch::Hashes hashes, Weights, std::size_t at) {
-    for (const std::uint64_t hash : hashes)
-      SketchBody(*sketches[at++]).state.cell.add_hash(model, hash);
-  });
+  return !cell->covers(own.model.hash(key));
+}
+
+std::vector<std::uint64_t> Sketch::hash(Keys keys) const {
+  if (sketch::Batch(keys).keys().size() != keys.size())
+    throw InvalidArgument("a missing key has no hash");
+  std::vector<std::uint64_t> hashes(keys.size());
+  sketch::hash_keys(keys, 0, SketchBody(*this).model.parameters.seed, hashes);
+  return hashes;
+}
+
+void Sketch::add_hashes(std::span<const std::uint64_t> hashes) {
+  const SketchBody own(*this);
+  if (own.model.form != live::Model::Form::kHashes || own.has_periods())
+    throw InvalidArgument("add_hashes is for distinct sketches without periods");
+  own.forget_answers();
+  own.state.cell.add_listed(own.model, hashes);
 }
 
 void Sketch::merge(const Sketch& other) {

@@ -151,8 +151,9 @@ TEST(Grouped, RefusesPastItsMemoryUntilPeriodsExpire) {
   const codec::Bytes full = views.to_bytes();
   EXPECT_TRUE(refuses<MemoryLimitError>([&] { views.add("new", 1, kMonday + days(1)); }, "200000"));
   EXPECT_TRUE(refuses<MemoryLimitError>([&] { views.merge(views); }));
-  EXPECT_TRUE(
-      refuses<MemoryLimitError>([&] { Grouped<HyperLogLog>::from_bytes(full, {}, kLimit / 2); }));
+  Grouped<HyperLogLog> smaller = Grouped<HyperLogLog>::from_bytes(full, {}, kLimit / 2);
+  EXPECT_EQ(smaller.to_bytes(), full);
+  EXPECT_TRUE(refuses<MemoryLimitError>([&] { smaller.add("new", 1, kMonday); }));
   EXPECT_EQ(views.to_bytes(), full);
   EXPECT_TRUE(views.add("new", 1, kMonday + days(3)));
   EXPECT_EQ(views.groups(), std::vector<std::string>{"new"});

@@ -170,18 +170,27 @@ TEST(Sketch, MergesToTheLowerPrecisionAndStaysSmall) {
   EXPECT_EQ(fine.to_bytes(), coarse.to_bytes());
 }
 
-TEST(Sketch, AddsEachKeyToItsOwn) {
-  for (const char* spec : {"distinct sketch=ull precision=9", "top"}) {
-    std::array sketches{made(spec), made(spec)};
-    std::array expected = sketches;
-    std::vector<Sketch*> targets;
-    const std::vector<std::uint64_t> keys = sequence(3000);
-    for (const std::uint64_t key : keys) {
-      targets.push_back(&sketches[key % 500 == 0 ? 1 : 0]);
-      expected[key % 500 == 0 ? 1 : 0].add(key);
+TEST(Sketch, TakesKeysAsTheirHashes) {
+  Sketch by_key = made("distinct precision=9 seed=5");
+  Sketch by_hash = by_key;
+  for (const std::size_t size : {3, 30, 3000}) {
+    by_key.add(sequence(size));
+    by_hash.add_hashes(by_hash.hash(sequence(size)));
+    EXPECT_EQ(by_hash.to_bytes(), by_key.to_bytes());
+  }
+  EXPECT_TRUE(refuses<InvalidArgument>([&] { made("top").add_hashes({}); }, "for distinct"));
+}
+
+TEST(Sketch, KnowsWhichKeysChangeIt) {
+  for (const char* spec : {"distinct precision=6", "distinct sketch=ull precision=6 every=1d"}) {
+    Sketch sketch = made(spec);
+    for (int n = 0; n < 600; ++n) {
+      const Time time = kDay + days(n / 301);
+      const codec::Bytes before = sketch.to_bytes();
+      const bool may_change = sketch.may_change(n / 2, time);
+      sketch.add(n / 2, 1, time);
+      ASSERT_EQ(may_change, sketch.to_bytes() != before) << spec << ", key " << n;
     }
-    Sketch::add_each(targets, keys);
-    for (const int n : {0, 1}) EXPECT_EQ(sketches[n].to_bytes(), expected[n].to_bytes());
   }
 }
 

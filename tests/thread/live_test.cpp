@@ -64,6 +64,19 @@ TEST(Shared, GroupsHaveEveryAdd) {
   }
 }
 
+TEST(Shared, AQuestionSeesTheAddsThatWait) {
+  Grouped<HyperLogLog> views;
+  Grouped<HyperLogLog> copies;
+  race([&](int thread, int n) {
+    views.add(n % 50 * kThreads + thread, n);
+    if (n % 2500 != 0) return;
+    EXPECT_EQ(views.get(thread).estimate().estimate, n / 50 + 1);
+    copies.merge(views);
+  });
+  copies.merge(views);
+  for (int group = 0; group < 200; ++group) EXPECT_EQ(copies.get(group).estimate().estimate, 200);
+}
+
 TEST(Shared, ALimiterLetsNoKeyPast) {
   constexpr int kKeys = 40;
   for (const std::size_t memory : {64, 256, 1 << 16}) {

@@ -80,6 +80,13 @@ void DistinctState::add_hash(std::uint64_t hash) {
   is_exact() ? insert_hash(hash) : update_registers({&hash, 1});
 }
 
+bool DistinctState::covers(std::uint64_t hash) const {
+  if (is_exact()) return hashes_.find(hash) != nullptr;
+  const std::uint8_t value = registers_[hash & (register_count() - 1)];
+  const unsigned rank = rank_of(hash, precision_);
+  return has_history() ? kAfterRank[rank - 1][value] == value : rank <= value;
+}
+
 void DistinctState::add_hashes(Hashes hashes) {
   constexpr std::size_t kFew = 64;
   if (hashes.size() < kFew) {

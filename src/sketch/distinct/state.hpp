@@ -47,6 +47,12 @@ class DistinctState {
   void add(Keys keys);
   void add_hash(std::uint64_t hash);
   void add_hashes(Hashes hashes);
+  /// Whether adding it would change nothing.
+  [[nodiscard]] bool covers(std::uint64_t hash) const;
+  void prefetch(std::uint64_t hash) const {
+    is_exact() ? hashes_.prefetch(hash)
+               : __builtin_prefetch(&registers_[hash & (register_count() - 1)]);
+  }
   void merge(const DistinctState& other);
   [[nodiscard]] DistinctState folded(int precision) const;
   [[nodiscard]] DistinctState without_history() const;
