@@ -10,7 +10,8 @@ find_package(nanobind CONFIG REQUIRED)
 # These files only declare functions to Python. nanobind keeps them small, which halves their time
 # to compile.
 nanobind_add_module(weir_python NB_SUPPRESS_WARNINGS src/distinct_sketches.cpp
-                    src/frequency_sketches.cpp src/module.cpp src/questions.cpp src/range_sketch.cpp)
+                    src/frequency_sketches.cpp src/live.cpp src/module.cpp src/questions.cpp
+                    src/range_sketch.cpp)
 set_target_properties(weir_python PROPERTIES OUTPUT_NAME _core)
 
 # These read keys and answers, and are compiled for speed.

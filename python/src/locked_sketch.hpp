@@ -222,5 +222,6 @@ void bind_weighted_updates(Class<Sketch>& type, const char* one, const char* man
 void bind_distinct_sketches(nb::module_& module);
 void bind_frequency_sketches(nb::module_& module);
 void bind_range_sketch(nb::module_& module);
+void bind_live(nb::module_& module);
 
 }  // namespace weir::python

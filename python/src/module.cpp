@@ -45,6 +45,8 @@ void translate(const std::exception_ptr& failure, void* /*payload*/) {
     set_error("OverflowError", error);
   } catch (const NegativeCountError& error) {
     set_error("NegativeCountError", error);
+  } catch (const MemoryLimitError& error) {
+    set_error("MemoryLimitError", error);
   } catch (const Error& error) {
     set_error("Error", error);
   }
@@ -70,5 +72,6 @@ NB_MODULE(_core, module) {
   bind_distinct_sketches(module);
   bind_frequency_sketches(module);
   bind_range_sketch(module);
+  bind_live(module);
   bind_questions(module);
 }

@@ -36,6 +36,12 @@ class NegativeCountError(Error, ValueError):
     __module__ = "weir"
 
 
+class MemoryLimitError(Error, MemoryError):
+    """A Grouped has reached its memory limit."""
+
+    __module__ = "weir"
+
+
 class FormatError(Error, ValueError):
     """Bytes cannot be loaded as a sketch; `code` says why."""
 

@@ -20,6 +20,10 @@ def from_bytes(data: bytes | bytearray | memoryview) -> Sketch:
     name = _core.saved_kind(data)
     if question := {"report": "report", "table": "stats"}.get(name):
         raise FormatError(f"this is a saved {name}; give it to weir.{question}()", "wrong_kind")
+    if name == "RateLimiter":
+        raise FormatError(
+            "this is no sketch; give it to weir.RateLimiter.from_bytes()", "wrong_kind"
+        )
     kind: type[Sketch] | None = getattr(_core, name, None)
     if kind is None:
         raise FormatError(
