@@ -11,7 +11,9 @@ set_target_properties(weir_c PROPERTIES OUTPUT_NAME weir EXPORT_NAME c SOVERSION
 target_include_directories(weir_c INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(weir_c PRIVATE weir_library)
-target_link_options(weir_c PRIVATE LINKER:--version-script=${exports},--gc-sections)
+if(NOT APPLE)
+  target_link_options(weir_c PRIVATE LINKER:--version-script=${exports},--gc-sections)
+endif()
 # conda's C++ runtime is newer than that of the systems which the tarball is for.
 if(is_conda_compiler AND CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT WEIR_SANITIZE)
   target_link_options(weir_c PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)

@@ -1,4 +1,4 @@
-"""tarball.py BUILD OUT: packs the program with the libraries that it needs from conda.
+"""tarball.py BUILD OUT: packs the program, with what it needs from conda, and the C libraries.
 
 It runs in the build's environment, under a Python that has patchelf.
 """
@@ -68,6 +68,9 @@ def main(build: Path, out: Path) -> None:
         top = Path(scratch) / name
         run("cmake", "--install", build, "--component", "program", "--strip", "--prefix", top)
         bundled = bundle_libraries(top / "bin/weir", top / "lib/weir")
+        for component in ("c", "valkey"):
+            run("cmake", "--install", build, "--component", component, "--strip", "--prefix", top)
+        (top / "lib/libweir.so").symlink_to("libweir.so.1")
         copy_licenses(bundled, top / "share/licenses/weir")
         with tarfile.open(out / f"{name}.tar.gz", "w:gz") as archive:
             archive.add(top, name, filter=owned_by_root)

@@ -17,6 +17,16 @@ expect "$visitors" "$(gzip <examples/access.log | "$scratch/bin/weir" distinct -
 expect café "$(printf 'caf\xe9\n' | "$scratch/bin/weir" top --encoding cp1250 | cut -f2)"
 
 scripts/venv.sh "$scratch/venv"
+for library in libweir.so weir/weir-valkey.so; do
+  needs=$(ldd "$scratch/lib/$library")
+  [[ $needs != *"not found"* ]] || { echo "$library: $needs" >&2; exit 1; }
+done
+expect "$("$scratch/bin/weir" --version | awk '{print $2; exit}')" "$("$scratch/venv/bin/python" -c "
+import ctypes
+version = ctypes.CDLL('$scratch/lib/libweir.so.1').weir_version
+version.restype = ctypes.c_char_p
+print(version().decode())")"
+
 pip=("$scratch/venv/bin/pip" install --quiet --disable-pip-version-check)
 "${pip[@]}" numpy
 "${pip[@]}" --no-index --find-links dist/release weir-sketch

@@ -43,7 +43,8 @@ function(weir_page_example name page)
 endfunction()
 
 weir_page_example(library_example ${PROJECT_SOURCE_DIR}/docs/library.md)
-add_dependencies(weir_tests library_example)
+weir_page_example(services_example ${PROJECT_SOURCE_DIR}/docs/services.md)
+add_dependencies(weir_tests library_example services_example)
 
 if(EXISTS ${PROJECT_BINARY_DIR}/released/weir)
   add_subdirectory(released EXCLUDE_FROM_ALL)

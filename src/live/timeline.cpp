@@ -67,6 +67,8 @@ Calendar::Calendar(Periods periods) : periods_(periods) {
   if (is_made_of(periods.every, chrono::months(1))) months_ = periods.every / chrono::months(1);
   // 1970 began on a Thursday.
   if (is_made_of(periods.every, chrono::weeks(1))) origin_ = Duration(chrono::days(-3)).count();
+  if (periods.keep > chrono::years(10'000))
+    throw InvalidArgument("keep is at most 10000y; leave it out to keep every period");
   if (periods.keep.count() != 0) kept_ = count_in(periods.keep, "keep");
 }
 

@@ -1,35 +1,16 @@
 """Each way of installing weir, tried outside the checkout. `make wheel` must have run."""
 
-import os
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from helpers.commands import attempt, run
 from helpers.paths import ROOT
 
 # What the manylinux standard lets a wheel expect of the system.
 ALWAYS_THERE = re.compile(r"lib(c|m|dl|rt|pthread|gcc_s|stdc\+\+)\.so|ld-linux")
-
-
-def attempt(*command, cwd, **env):
-    inherited = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "MAKEFLAGS")}
-    return subprocess.run(
-        list(map(str, command)),
-        cwd=cwd,
-        env=inherited | env,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    )
-
-
-def run(*command, cwd, **env):
-    done = attempt(*command, cwd=cwd, **env)
-    assert done.returncode == 0, done.stdout
-    return done.stdout
 
 
 @pytest.fixture
@@ -99,9 +80,7 @@ def test_pip_names_the_command_that_installs_what_is_missing(venv, git_url):
     assert "hwy/highway.h" in failed.stdout and "make deps" in failed.stdout
 
 
-def test_another_project_builds_against_make_install(tmp_path):
-    prefix = tmp_path / "prefix"
-    run("make", "install", f"PREFIX={prefix}", cwd=ROOT)
+def test_another_project_builds_against_make_install(prefix, tmp_path):
     check_program(prefix / "bin/weir", tmp_path)
 
     shutil.copytree(Path(__file__).parent / "consumer", tmp_path / "source")
