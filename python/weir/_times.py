@@ -41,7 +41,7 @@ def time_micros(time: Any) -> int | None:
     elif isinstance(time, str | bytes):
         raise TypeError("a time is a datetime, or seconds since 1970")
     elif abs(time) < _FAR_SECONDS:
-        return math.floor(time) * 1_000_000 + min(round(time % 1 * 1_000_000), 999_999)
+        return int(math.floor(time) * 1_000_000 + min(round(time % 1 * 1_000_000), 999_999))
     raise InvalidArgument(f"the time {time!r} is outside the years 1 to 9999: check its unit")
 
 
@@ -51,9 +51,11 @@ def times_micros(times: Any) -> Any:
         return time_micros(times)
     import numpy
 
-    if is_instance(times, "pandas", "Series", "Index"):
-        times = times.values  # in UTC, where an array would hold an object for each
-    array = numpy.asarray(times if hasattr(times, "__array__") else list(times))
+    # Unless it is told the type, pandas makes an object of each time that has a zone.
+    dtype = (
+        "M8[us]" if is_instance(getattr(times, "dtype", 0), "pandas", "DatetimeTZDtype") else None
+    )
+    array = numpy.asarray(times if hasattr(times, "__array__") else list(times), dtype)
     if array.dtype.kind == "M" and not numpy.isnat(array).any():
         return array.astype("M8[us]").astype("i8")
     if array.dtype.kind in "iuf" and (abs(array) < _FAR_SECONDS).all():

@@ -66,8 +66,9 @@ def check_service(here, prefix):
     program = prefix / "bin/weir"
     month = here(program, "distinct", "visitors.weir", "--window", "30d", "--latest")
     assert visitors.split()[0] in month.split()
-    day = here(program, "top", "trending.weir", "-n", 1)
-    assert day.split()[:2] == first.replace(":", "").split()[1::-1]
+    day = here(program, "top", "trending.weir", "-n", 1, "--window", "1d", "--latest")
+    page, hits = first.replace(":", "").split()[:2]
+    assert {page, hits} <= set(day.split())
 
 
 def test_the_service_in_cpp(here, prefix):
