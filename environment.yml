@@ -25,6 +25,7 @@ dependencies:
   - gtest
   - pkg-config
   - strace
+  - redis-server
   # The tests compare weir with DataSketches, which has no wheels for a later Python.
   - python<3.14
   - pip

@@ -1,19 +1,26 @@
-"""A Redis server of one's own, on a Unix socket, for the benchmarks and the tests."""
+"""A Redis server of one's own, on a Unix socket, for the benchmarks and the tests.
 
+$WEIR_SERVER names another program, such as valkey-server.
+"""
+
+import os
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+SERVER = os.environ.get("WEIR_SERVER", "redis-server")
 START_SECONDS = 30
 
 
 @dataclass(frozen=True)
 class Redis:
     socket: Path
+    process: subprocess.Popen[bytes]
+    log: Path
 
     @property
     def client(self) -> list[str]:
@@ -32,18 +39,32 @@ def pfadd_commands(counter: str, keys: Sequence[bytes], batch: int = 1000) -> It
 
 
 @contextmanager
-def running_redis() -> Iterator[Redis]:
+def running_redis(
+    *settings: object, folder: Path | None = None, env: Mapping[str, str] | None = None
+) -> Iterator[Redis]:
+    """`settings` override the defaults. Its files are in `folder`, or else in one of its own."""
     # A socket's path must be short, and $TMPDIR may not be.
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        redis = Redis(Path(folder) / "socket")
-        options = ["--port", "0", "--unixsocket", str(redis.socket), "--save", "", "--dir", folder]
-        with subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL) as server:
+    with tempfile.TemporaryDirectory(dir="/tmp") as scratch:
+        socket, log = Path(scratch) / "socket", Path(scratch) / "log"
+        command = [SERVER, "--port", 0, "--bind", "127.0.0.1", "--unixsocket", socket, "--save", ""]
+        command += ["--dir", folder or scratch, *settings]
+        with (
+            log.open("wb") as output,
+            subprocess.Popen(
+                list(map(str, command)),
+                stdout=output,
+                stderr=output,
+                env={**os.environ, **(env or {})},
+            ) as process,
+        ):
+            redis = Redis(socket, process, log)
             try:
                 deadline = time.monotonic() + START_SECONDS
                 while subprocess.run([*redis.client, "PING"], capture_output=True).returncode:
-                    if server.poll() is not None or time.monotonic() > deadline:
-                        raise OSError("redis-server did not start")
+                    if process.poll() is not None or time.monotonic() > deadline:
+                        raise OSError(f"{SERVER} did not start:\n{log.read_text()}")
                     time.sleep(0.02)
                 yield redis
             finally:
-                server.terminate()
+                # A server that is asked to stop may wait for its replicas, or refuse.
+                process.kill()
