@@ -23,7 +23,12 @@ inline constexpr int kModuleEvent = 1 << 13;
 inline constexpr unsigned kConfigTakesUnits = 1 << 7;
 
 enum Mode : int { kRead = 1, kWrite = 2 };
-enum ContextFlag : int { kReplica = 1 << 3, kReplicated = 1 << 12, kLoading = 1 << 13, kAsyncLoading = 1 << 23 };
+enum ContextFlag : int {
+  kReplica = 1 << 3,
+  kReplicated = 1 << 12,
+  kLoading = 1 << 13,
+  kAsyncLoading = 1 << 23
+};
 enum Option : int {
   kHandlesIoErrors = 1 << 0,
   kSignalsChangesItself = 1 << 1,

@@ -45,7 +45,8 @@ bool Limits::is_replay() const {
     return true;
   // Without a context the sender is unknown, but on a replica it is seldom any but the primary.
   const int from_primary = context_ == nullptr ? api::kReplica : api::kReplicated;
-  return (api::GetContextFlags(context_) & (from_primary | api::kLoading | api::kAsyncLoading)) != 0;
+  return (api::GetContextFlags(context_) & (from_primary | api::kLoading | api::kAsyncLoading)) !=
+         0;
 }
 
 void Limits::check_size(std::size_t bytes) const {

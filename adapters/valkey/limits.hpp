@@ -26,7 +26,8 @@ class Limits {
   void check_size(std::size_t bytes) const;
   /// By the most that it can grow to, or that one period can if all are kept.
   void check_size(const Spec& spec) const;
-  /// The time, unless it is too far ahead of the clock.
+  /// It must not be far ahead of the clock.
+  void check_time(std::int64_t ms) const { static_cast<void>(checked_time(ms)); }
   [[nodiscard]] Time checked_time(std::int64_t ms) const;
 
  private:

@@ -1,7 +1,9 @@
 // The commands that only read. A missing key answers as an empty sketch would.
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cmath>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -56,25 +58,30 @@ class WindowWords {
     while (call.option("LAST", last) || call.option("AT", at)) {
     }
     call.finish();
-    if (at != nullptr) window_.at = time_of(integer_of(at, "AT"));
-    if (last != nullptr) window_.last = parse_duration(text_of(last));
-    if (last != nullptr && window_.last <= Duration())
-      throw InvalidArgument("LAST must be above 0");
+    if (at != nullptr) at_ = integer_of(at, "AT");
+    if (last != nullptr) last_ = parse_duration(text_of(last));
   }
 
+  /// By default it is as long as `keep` and ends now, so a key that is idle falls to zero.
   [[nodiscard]] Window of(const Sketch& sketch) const {
-    if (is_given_ && !has_periods(sketch))
+    if (!has_periods(sketch)) {
+      if (!is_given_) return {};
       throw InvalidArgument("LAST and AT need a key with periods, made from a spec with every=");
-    return window_;
+    }
+    const Duration last = last_ == Duration() ? sketch.spec().periods().keep : last_;
+    if (at_ && last == Duration()) throw InvalidArgument("AT needs LAST, as all periods are kept");
+    // A writer whose clock is a little ahead may have opened the next period.
+    return {last, time_of(at_ ? *at_ : std::max(now_ms(), newest_ms(sketch)))};
   }
   /// For a rate limiter, which has a time but no periods.
   [[nodiscard]] Time moment() const {
-    if (window_.last != Duration()) throw InvalidArgument("a rate limiter has no periods for LAST");
-    return window_.at.source() == Time::Source::kClock ? time_of(now_ms()) : window_.at;
+    if (last_ != Duration()) throw InvalidArgument("a rate limiter has no periods for LAST");
+    return time_of(at_ ? *at_ : now_ms());
   }
 
  private:
-  Window window_;
+  Duration last_{};
+  std::optional<std::int64_t> at_;
   bool is_given_;
 };
 

@@ -38,7 +38,8 @@ void* rdb_load(api::Io* io, int encoding) noexcept try {
   std::size_t size = 0;
   const std::unique_ptr<char, void (*)(void*)> file(api::LoadStringBuffer(io, &size), api::Free);
   if (api::IsIOError(io) != 0) return nullptr;
-  if (std::cmp_greater(keep, Duration::max() / std::chrono::seconds(1))) throw Error("its keep is damaged");
+  if (std::cmp_greater(keep, Duration::max() / std::chrono::seconds(1)))
+    throw Error("its keep is damaged");
   return new Value(from_file({file.get(), size}, std::chrono::seconds(keep), Limits(nullptr)));
 } catch (const std::exception& error) {
   api::Log(nullptr, "warning", "weir cannot load a key: %s", error.what());

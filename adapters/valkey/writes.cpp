@@ -175,8 +175,7 @@ void load(Call& call) {
   Value value =
       from_file(file, keep == nullptr ? Duration() : parse_duration(text_of(keep)), call.limits());
   const Sketch* const sketch = std::get_if<Sketch>(&value);
-  if (const auto newest = sketch == nullptr ? std::nullopt : sketch->newest())
-    static_cast<void>(call.limits().checked_time(milliseconds(newest->time_since_epoch()).count()));
+  if (sketch != nullptr) call.limits().check_time(newest_ms(*sketch));
   if (key.value() == nullptr) {
     key.set(std::move(value));
   } else if (sketch != nullptr) {

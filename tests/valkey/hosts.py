@@ -48,7 +48,7 @@ class Client(redis.Redis):
     def refuses(self, *words, saying=""):
         """Checks for an error that holds `saying`, and that nothing has changed."""
         before = self.state()
-        with pytest.raises(redis.ResponseError, match=re.escape(saying)):
+        with pytest.raises(redis.ResponseError, match=re.escape(saying) or None):
             self(*words)
         assert self.state() == before
 

@@ -136,10 +136,26 @@ def test_windows_against_sets(db):
     db.refuses("WEIR.DISTINCT", "k", "LAST", "31d", "AT", now)
 
 
+def test_a_period_that_a_fast_clock_opened_is_in_the_window(db):
+    db("WEIR.CREATE", "k", "distinct every=1s keep=1m")
+    db("WEIR.INSERT", "k", "AT", db.now() - 59_000, "ITEMS", "pushed out")
+    db("WEIR.INSERT", "k", "AT", db.now() + 30_000, "ITEMS", "early")
+    db("WEIR.ADD", "k", "on time")
+    assert db("WEIR.DISTINCT", "k") == exactly(2)
+
+
+def test_without_keep_all_periods_count(db):
+    db("WEIR.INSERT", "k", "SPEC", "distinct every=1d", "AT", NOON, "ITEMS", "a")
+    db("WEIR.ADD", "k", "b")
+    assert db("WEIR.DISTINCT", "k") == exactly(2)
+    assert db("WEIR.DISTINCT", "k", "LAST", "7d") == exactly(1)
+    db.refuses("WEIR.DISTINCT", "k", "AT", NOON, saying="AT needs LAST")
+
+
 def test_every_question_takes_a_window(db):
     for kind in ("count", "top", "quantiles type=int", "distinct"):
         key = kind.split()[0]
-        db("WEIR.CREATE", key, f"{kind} every=1h keep=1d")
+        db("WEIR.CREATE", key, f"{kind} every=1h keep=2h")
         db("WEIR.INSERT", key, "AT", NOON - HOUR, "ITEMS", 1, 1, 1, 2)
         db("WEIR.INSERT", key, "AT", NOON, "ITEMS", 2, 2, 1)
     db("WEIR.INSERT", "top", "AT", NOON - HOUR, "ITEMS", 3)

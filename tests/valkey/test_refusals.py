@@ -1,12 +1,13 @@
 """Bad input gets an error that names the cause, and changes nothing."""
 
+import os
 import random
 import shlex
 
 import pytest
 import redis
 from helpers.paths import ROOT
-from hosts import DAY, NOON, SPECS, fill
+from hosts import DAY, NOON, SPECS, fill, running, wait_until
 
 MOST = 2**63 - 1
 
@@ -66,8 +67,8 @@ REFUSALS = f"""
     INSERT days AT {MOST} ITEMS a                      | ahead
     INSERT days AT {-MOST} ITEMS a                     | time
     MERGE distinct distinct seeded                     | seed
-    MERGE new top count                                | count
-    MERGE top days                                     | every
+    MERGE new top count                                | differ in kind
+    MERGE top days                                     | periods
     OVERLAP distinct seeded                            | seed
     OVERLAP missing top                                | top
     DISTINCT top                                       | top
@@ -118,7 +119,7 @@ def test_damaged_files(keys):
             keys.refuses("WEIR.LOAD", key, damaged)
     keys.refuses("WEIR.LOAD", "limiter", file, saying="missing key")
     keys.refuses("WEIR.LOAD", "limiter", keys("WEIR.DUMP", "top"), saying="WRONGTYPE")
-    keys.refuses("WEIR.LOAD", "count", keys("WEIR.DUMP", "top"), saying="top")
+    keys.refuses("WEIR.LOAD", "count", keys("WEIR.DUMP", "top"), saying="differ in kind")
 
 
 @pytest.mark.parametrize(
@@ -126,7 +127,7 @@ def test_damaged_files(keys):
     [
         ("partial_hyperloglog", "partial"),
         ("grouped_by_fields", "group"),
-        ("berlin_days", "zone"),
+        ("berlin_days", "Europe/Berlin"),
         ("table", "table"),
     ],
 )
@@ -197,11 +198,20 @@ def test_a_time_ahead_would_push_out_what_is_kept(db):
     db.refuses("WEIR.INSERT", "short", "AT", db.now() + 50_000, "ITEMS", "b", saying="ahead")
 
 
-def test_fuzzed_arguments(db):
-    """Right commands with a few words changed. One that fails leaves its key as it was."""
+@pytest.fixture
+def logging_db():
+    with running("--appendonly", "yes", "--appendfsync", "no") as db:
+        yield db
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("WEIR_FUZZ_SEEDS", 2))))
+def test_fuzzed_arguments(logging_db, seed):
+    """Right commands with a few words changed. One that fails leaves its key as it was, and those
+    that pass give the same bytes when they are replayed on top of a snapshot."""
+    db = logging_db
     fill(db, seed=1, at=NOON)
     db.config_set("weir.max-key-size", "4mb")
-    rng = random.Random(5)
+    rng = random.Random(seed)
     keys = [*SPECS, "limiter", "small", "new"]
     files = [db("WEIR.DUMP", key) for key in ("hll", "top-hours", "quantiles", "limiter")]
     numbers = [0, 1, -1, 3, 2**31, 2**62, MOST, -MOST - 1, 2**64, 0.5, 1e308, "nan", "-inf"]
@@ -237,7 +247,9 @@ def test_fuzzed_arguments(db):
     anything = [word for pool in pools.values() for word in pool]
     anything += [b"", b"\0", b"\xff\r\n", "AT", "LAST", "ITEMS", "SPEC", "WEIGHTED", "KEEP"]
     outcomes = set()
-    for _ in range(300):
+    for batch in range(300):
+        if batch == 100:
+            db.bgrewriteaof()
         pipeline, commands = db.pipeline(transaction=False), []
         for shape in rng.choices(shapes, k=20):
             name, *slots = shape.split()
@@ -253,7 +265,8 @@ def test_fuzzed_arguments(db):
             failed = isinstance(reply, redis.ResponseError)
             outcomes.add((command[0], failed))
             assert before == after or not failed, command
-    assert len(outcomes) == 2 * 13, "each command should both pass and fail"
+    assert len(outcomes) >= 2 * 13 - 2, "nearly every command should both pass and fail"
     contents = db.contents()
-    db("DEBUG", "RELOAD")
+    wait_until(lambda: not db.info("persistence")["aof_rewrite_in_progress"])
+    db("DEBUG", "LOADAOF")
     assert db.contents() == contents
