@@ -1,4 +1,5 @@
 // The commands that change keys. One that reads the clock is replicated with the time that it read.
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <string>
@@ -75,6 +76,12 @@ void insert_into(Call& call, api::String* name, const Insertion& what, const cha
   } else if (what.at != nullptr) {
     throw InvalidArgument("AT needs a key with periods, made from a spec with every=");
   }
+  // Most items leave a large `distinct` as it is, and need not reach the log or the replicas.
+  const auto may_change = [&](api::String* item) {
+    return sketch->may_change(text_of(item), time);
+  };
+  if (!what.is_weighted && std::ranges::none_of(what.items, may_change))
+    return call.reply_integer(what.items.size());
   if (!add_items(*sketch, what, time)) return call.reply_integer(0);
 
   if (made) key.set(std::move(*made));

@@ -31,11 +31,14 @@ class Redis:
         return subprocess.check_output([*self.client, *args], input=stdin)
 
 
+def encoded(words: Sequence[bytes]) -> bytes:
+    """A command in Redis's wire protocol, for `redis-cli --pipe`."""
+    return b"*%d\r\n" % len(words) + b"".join(b"$%d\r\n%s\r\n" % (len(w), w) for w in words)
+
+
 def pfadd_commands(counter: str, keys: Sequence[bytes], batch: int = 1000) -> Iterator[bytes]:
-    """PFADD in Redis's wire protocol, for `redis-cli --pipe`."""
     for first in range(0, max(len(keys), 1), batch):
-        words = [b"PFADD", counter.encode(), *keys[first : first + batch]]
-        yield b"*%d\r\n" % len(words) + b"".join(b"$%d\r\n%s\r\n" % (len(w), w) for w in words)
+        yield encoded([b"PFADD", counter.encode(), *keys[first : first + batch]])
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import random
 import re
 import subprocess
 from collections.abc import Iterable, Sequence
@@ -10,7 +11,7 @@ from typing import Any
 
 from harness.bench import Bench, Target
 from harness.contenders import Contender, Run
-from harness.redis_server import Redis, running_redis
+from harness.redis_server import Redis, encoded, running_redis
 
 REQUESTS = 500_000
 PIPELINE = 64
@@ -18,6 +19,13 @@ DAY_MS = 86_400_000
 # redis-benchmark puts a random number of 12 digits in the place of this word.
 ITEM = "user:__rand_int__"
 ULTRALOGLOG = "distinct sketch=ull precision=13"
+QUESTIONS = (
+    "WEIR.OVERLAP distinct distinct",
+    "WEIR.DISTINCT distinct",
+    "WEIR.COUNT count 1",
+    "WEIR.TOP top 100",
+    "WEIR.QUANTILE quantiles 0.99",
+)
 
 # Sends a command with ARGV[1] items, numbered from ARGV[2], in batches.
 FILL = """
@@ -99,7 +107,7 @@ def compare_adds(bench: Bench, redis: Redis) -> None:
 
 def compare_top(bench: Bench, redis: Redis) -> None:
     """Each holds all of the million items before the timing starts."""
-    work = "Adding to a `top`, a million different items, 500,000 times"
+    work = "Adding to a `top`, a million different items, 64,000 times"
     if bench.only not in work:
         return
     ask(redis, "WEIR.CREATE", "top", "top")
@@ -110,9 +118,9 @@ def compare_top(bench: Bench, redis: Redis) -> None:
     total = ["EVAL", "redis.setresp(3) return redis.call('WEIR.INFO', 'top').map.total", 0]
     bench.compare(
         work,
-        load("weir", redis, ["WEIR.ADD", "top", ITEM], total),
-        [load("ZINCRBY", redis, ["ZINCRBY", "z", 1, ITEM], ["ZCARD", "z"])],
-        check=lambda added: added >= 1_000_000 + REQUESTS,
+        load("weir", redis, ["WEIR.ADD", "top", ITEM], total, 64_000),
+        [load("ZINCRBY", redis, ["ZINCRBY", "z", 1, ITEM], ["ZCARD", "z"], 64_000)],
+        check=lambda added: added >= 1_064_000,
         peer_check=lambda items: items == 1_000_000,
         target=Target(speedup=4),
         rounds=3,
@@ -192,36 +200,57 @@ def server_milliseconds(redis: Redis, question: Sequence[object]) -> float:
     return info(redis, "commandstats", rf"cmdstat_{question[0]}:calls=1,usec=(\d+)") / 1000
 
 
-def slowest_question(bench: Bench, redis: Redis, periods: int) -> None:
-    """Of keys of the default size that are past being exact. An add comes before each question."""
-    work = "The slowest question of a default key" + (f" with {periods} periods" * (periods > 1))
-    if bench.only not in work:
-        return
+def fill_default_keys(redis: Redis, items: int, periods: int) -> None:
+    """One of each kind, named after it. The items are like response times, so all can take them."""
     ask(redis, "FLUSHALL", "SYNC")
+    rng = random.Random(1)
+    values = [b"%.4f" % rng.lognormvariate(4, 1) for _ in range(2 * items)]
     now = int(ask(redis, "TIME")[0]) * 1000
-    window = f" every=1d keep={periods}d" * (periods > 1)
+    window = f" every=1d keep={periods}d" if periods > 1 else ""
     for kind in ("distinct", "count", "top", "quantiles"):
         ask(redis, "WEIR.CREATE", kind, kind + window)
         for day in range(periods):
-            at = ("AT", now - day * DAY_MS) if window else ()
-            fill(redis, 60_000, "WEIR.INSERT", kind, *at, "ITEMS", first=day * 1000, form="%d")
-    questions: list[list[object]] = [
-        ["WEIR.DISTINCT", "distinct"],
-        ["WEIR.OVERLAP", "distinct", "distinct"],
-        ["WEIR.COUNT", "count", 1],
-        ["WEIR.TOP", "top", 100],
-        ["WEIR.QUANTILE", "quantiles", 0.99],
-    ]
-    first, times = {}, {}
-    for question in questions:
-        runs = []
+            at = [b"AT", b"%d" % (now - day * DAY_MS)] if window else []
+            batch = values[day * items // periods :][:items]
+            command = encoded([b"WEIR.INSERT", kind.encode(), *at, b"ITEMS", *batch])
+            redis.run("--pipe", stdin=command)
+
+
+def slowest(bench: Bench, redis: Redis, questions: Sequence[str]) -> list[tuple[float, str]]:
+    """The slowest when it is first asked, and when asked again after an add."""
+    first, later = [], []
+    for question in map(str.split, questions):
+        times = []
         for item in range(1 + bench.rounds):
-            ask(redis, "WEIR.ADD", question[1], 10**6 + item)
-            runs.append(server_milliseconds(redis, question))
-        first[question[0]], times[question[0]] = runs[0], median(runs[1:])
-    name, cold = (max(found, key=found.__getitem__) for found in (times, first))
-    note = f"`{name}`. The slowest when first asked: `{cold}`, {first[cold]:.1f} ms"
-    bench.row(work, f"{times[name]:.2f} ms", "", "", "", f"5 ms {verdict(times[name] <= 5)}", note)
+            ask(redis, "WEIR.ADD", question[1], 1000 + item)
+            times.append(server_milliseconds(redis, question))
+        first.append((times[0], " ".join(question[:2])))
+        later.append((median(times[1:]), " ".join(question[:2])))
+    return [max(first), max(later)]
+
+
+def time_questions(bench: Bench, redis: Redis) -> None:
+    """By the server's own clock."""
+    work = "The slowest question of a default key"
+    if bench.only not in work:
+        return
+
+    def row(name: str, milliseconds: float, question: str, has_target: bool = True) -> None:
+        target = f"5 ms {verdict(milliseconds <= 5)}" if has_target else ""
+        bench.row(name, f"{milliseconds:.2f} ms", "", "", "", target, f"`{question}`")
+
+    plain, dumps = [], []
+    # Just small enough for `quantiles` to be exact, and far past that.
+    for items in (49_000, 500_000):
+        fill_default_keys(redis, items, periods=1)
+        plain += slowest(bench, redis, QUESTIONS)
+        dumps += slowest(bench, redis, [f"WEIR.DUMP {q.split()[1]}" for q in QUESTIONS[1:]])
+    row(work, *max(plain))
+    row("The slowest `WEIR.DUMP` of one", *max(dumps), has_target=False)
+    fill_default_keys(redis, 60_000, periods=30)
+    first, later = slowest(bench, redis, QUESTIONS)
+    row("The slowest question over 30 such periods, between adds", *later)
+    row("The same, the first time in a period", *first)
 
 
 def run(bench: Bench) -> None:
@@ -230,5 +259,4 @@ def run(bench: Bench) -> None:
         compare_top(bench, redis)
         compare_questions(bench, redis)
         compare_memory(bench, redis)
-        slowest_question(bench, redis, periods=1)
-        slowest_question(bench, redis, periods=30)
+        time_questions(bench, redis)

@@ -1,6 +1,8 @@
 """Nothing is lost: snapshots, the append-only file, replicas, and the server's own commands."""
 
 import shutil
+from itertools import pairwise
+from pathlib import Path
 
 import pytest
 import redis
@@ -68,6 +70,31 @@ def test_commands_that_read_the_clock_are_logged_with_its_time(tmp_path):
     assert len(times) == 4 and all(start <= time <= end for time in times)
 
 
+@pytest.mark.parametrize("name", ["hll", "ull", "hll-hours", "ull-hours"])
+def test_only_adds_that_change_a_distinct_are_passed_on(db, name):
+    at = ("AT", NOON) if "hours" in name else ()
+    db("WEIR.CREATE", "k", SPECS[name])
+    start = db.state()[1]
+    pipeline = db.pipeline(transaction=False).execute_command("WEIR.DUMP", "k")
+    for n in range(1500):
+        pipeline.execute_command("WEIR.INSERT", "k", *at, "ITEMS", n // 2)
+        pipeline.execute_command("WEIR.DUMP", "k")
+    replies = pipeline.execute()
+    changes = sum(before != after for before, after in pairwise(replies[::2]))
+    assert set(replies[1::2]) == {1}
+    assert db.state()[1] - start == changes < 750
+    db("WEIR.INSERT", "batch", "SPEC", SPECS[name], *at, "ITEMS", *range(750))
+    assert db("WEIR.DUMP", "batch") == replies[-1]
+
+
+def test_a_window_over_dropped_periods_is_refused_after_a_restart_too(db):
+    for day in range(10):
+        db("WEIR.INSERT", "k", "SPEC", "top every=1d keep=3d", "AT", NOON + day * DAY, "ITEMS", "a")
+    for _ in range(2):
+        db.refuses("WEIR.TOP", "k", 1, "AT", NOON + 7 * DAY, saying="no longer kept")
+        db("DEBUG", "RELOAD")
+
+
 def test_a_replica_holds_the_same_bytes():
     (port,) = free_ports(1)
     with running("--port", port, "--repl-diskless-sync-delay", 0) as primary:
@@ -129,11 +156,20 @@ def test_writes_keep_the_time_to_live_and_keys_expire(db):
     assert (db("WEIR.DISTINCT", "k")[0], db.ttl("k")) == (1, -1)
 
 
-def test_the_golden_snapshot(db, tmp_path):
-    """Redis 7.0 saved it after `fill(db, seed=1, at=NOON)`. Never make it again."""
-    shutil.copy(GOLDEN / "dump.rdb", tmp_path)
-    fill(db, seed=1, at=NOON)
-    with running(folder=tmp_path) as old:
-        assert old.contents() == db.contents()
-        assert old("WEIR.TOP", "top-hours", 1, "AT", NOON) == "TODO"
-        assert old("WEIR.DISTINCT", "small") == "TODO"
+def test_the_golden_snapshot(tmp_path):
+    """Redis 7.0 saved it, uncompressed, after `fill(db, seed=1, at=NOON)`. Never make it again."""
+    snapshot = Path(shutil.copy(GOLDEN / "dump.rdb", tmp_path)).read_bytes()
+    with running(folder=tmp_path) as db:
+        contents = db.contents()
+        assert len(contents) == 51
+        assert all(file in snapshot for file, _ in contents.values())
+        assert contents[b"top-hours"][1].endswith(b"every=1h keep=3h")
+        assert contents[b"months"][1].endswith(b"every=1mo keep=1y")
+        # What fill() added: 305 items, 20 with weights, and 100 in the hour before.
+        totals = [
+            db.fields("WEIR.INFO", "top-hours", "LAST", last, "AT", NOON)["total"]
+            for last in ("1h", "2h")
+        ]
+        assert totals == [TOTAL, TOTAL + 100]
+        assert db("WEIR.DISTINCT", "small") == [SMALL] * 3
+        assert db("WEIR.LIMIT", "limiter", 1, 5, "1m", "AT", NOON) == [0, 0, 12_000]

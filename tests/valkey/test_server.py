@@ -133,7 +133,13 @@ def test_scripts(db):
 
 @pytest.mark.parametrize(
     ("command", "changes"),
-    [("ADD k b", True), ("MERGE k k", True), ("DISTINCT k", False), ("CREATE k top", False)],
+    [
+        ("ADD k b", True),
+        ("ADD k a", False),
+        ("MERGE k k", True),
+        ("DISTINCT k", False),
+        ("CREATE k top", False),
+    ],
 )
 def test_watch_sees_only_changes(db, command, changes):
     db("WEIR.ADD", "k", "a")
