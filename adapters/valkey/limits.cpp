@@ -1,5 +1,6 @@
 #include "limits.hpp"
 
+#include <ctime>
 #include <string>
 
 #include "weir/sketch.hpp"
@@ -26,6 +27,13 @@ bool register_setting(api::Context* context, const char* name, long long& settin
 std::int64_t now_ms() {
   return api::CachedMicroseconds != nullptr ? api::CachedMicroseconds() / 1000
                                             : api::Milliseconds();
+}
+
+std::int64_t rough_now_ms() {
+  if (api::CachedMicroseconds != nullptr) return now_ms();
+  timespec now{};
+  clock_gettime(CLOCK_REALTIME_COARSE, &now);
+  return now.tv_sec * 1000 + now.tv_nsec / 1'000'000;
 }
 
 Time time_of(std::int64_t ms) {

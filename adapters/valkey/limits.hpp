@@ -12,6 +12,8 @@ namespace weir::valkey {
 
 /// The server's clock. Where the server can, it stands still during a script or a transaction.
 [[nodiscard]] std::int64_t now_ms();
+/// Quicker to read, and a few milliseconds behind at most: enough to choose a period.
+[[nodiscard]] std::int64_t rough_now_ms();
 [[nodiscard]] Time time_of(std::int64_t ms);
 
 /// Each check throws InvalidArgument. None binds a replica or a server that is loading, as those

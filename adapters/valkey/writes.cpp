@@ -71,7 +71,7 @@ void insert_into(Call& call, api::String* name, const Insertion& what, const cha
   std::optional<long long> clock;
   if (has_periods(*sketch)) {
     check_growth(call, *sketch);
-    time = what.at == nullptr ? Time::trusted(time_of(clock.emplace(now_ms())))
+    time = what.at == nullptr ? Time::trusted(time_of(clock.emplace(rough_now_ms())))
                               : call.limits().checked_time(integer_of(what.at, "AT"));
   } else if (what.at != nullptr) {
     throw InvalidArgument("AT needs a key with periods, made from a spec with every=");
