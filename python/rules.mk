@@ -9,7 +9,7 @@ deps-python:
 wheel:
 	@scripts/deps.sh build python
 	@scripts/venv.sh $(VENV) python/requirements.txt
-	@$(call build,build,-DWEIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python,weir weir_python)
+	@$(call build,build,-DWEIR_PYTHON=ON $(call with_duckdb,AUTO),weir weir_python weir_duckdb)
 	@rm -f dist/weir_sketch-*.whl
 	@python/repack/wheel.sh $(VENV) build dist --disable-isa-ext-check
 

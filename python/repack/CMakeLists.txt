@@ -1,4 +1,6 @@
 # Stands in for the project when `make wheel` packs what is already compiled in WEIR_BUILD.
 cmake_minimum_required(VERSION 3.22)
 project(weir_repack LANGUAGES NONE)
-install(CODE "include(\"${WEIR_BUILD}/python/cmake_install.cmake\")" COMPONENT python)
+foreach(folder python adapters/duckdb)
+  install(CODE "include(\"${WEIR_BUILD}/${folder}/cmake_install.cmake\")" COMPONENT python)
+endforeach()
