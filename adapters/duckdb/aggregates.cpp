@@ -3,6 +3,7 @@
 #include <atomic>
 #include <cmath>
 #include <numeric>
+#include <unordered_map>
 
 #include "saved.hpp"
 #include "values.hpp"
@@ -43,7 +44,8 @@ class Adder {
     const Column keys(chunk, 0);
     std::optional<Column> weights;
     if (duckdb_data_chunk_get_column_count(chunk) > 2) weights.emplace(chunk, 2);
-    const ParsedSpec& parsed = parse(spec_text, keys, weights ? decimals_of(*weights) : 0);
+    const ParsedSpec& parsed =
+        parse(spec_text, keys, weights ? duckdb_decimal_scale(weights->type) : 0);
 
     const bool is_one_group = std::equal(states + first + 1, states + end, states + first);
     for (idx_t row = first; row < (is_one_group ? first + 1 : end); ++row) {
@@ -57,16 +59,13 @@ class Adder {
     rows_.resize(end - first);
     std::iota(rows_.begin(), rows_.end(), static_cast<std::uint32_t>(first));
     Rows rows = weights ? without_nulls(*weights, rows_) : rows_;
-    const Keys batch = std::visit([](auto list) { return Keys(list); },
-                                  reader_.keys(keys, rows, parsed.spec.kind()));
+    const Keys batch =
+        std::visit([](auto list) { return Keys(list); }, read_keys(keys, rows, parsed.spec.kind()));
     if (rows.empty()) return;
     const int decimals = parsed.spec.recipe().weight_decimals;
     if (!weights && decimals != 0) throw InvalidArgument("a spec with decimals= needs a weight");
-    const Weights sizes = weights ? reader_.weights(*weights, rows, decimals) : Weights();
-    if (is_one_group) {
-      state_of(states[first]).sketch->add(batch, sizes);
-      return;
-    }
+    const Weights sizes = weights ? read_weights(*weights, rows, decimals) : Weights();
+    if (is_one_group) return void(state_of(states[first]).sketch->add(batch, sizes));
     sketches_.resize(rows.size());
     std::ranges::transform(rows, sketches_.begin(),
                            [states](std::uint32_t row) { return &*state_of(states[row]).sketch; });
@@ -92,7 +91,6 @@ class Adder {
   }
 
   std::unordered_map<std::string, ParsedSpec> specs_;
-  ValueReader reader_;
   std::vector<std::uint32_t> rows_;
   std::vector<Sketch*> sketches_;
 };
@@ -104,7 +102,7 @@ struct MakeSketch {
     if (duckdb_data_chunk_get_column_count(chunk) == 1)
       return adder.add(chunk, 0, size, "distinct", states);
     const Column specs(chunk, 1);
-    const auto* const texts = specs.values<duckdb_string_t>();
+    const auto* const texts = specs.cells<duckdb_string_t>();
     for (idx_t first = 0, end = 0; first < size; first = end) {
       if (specs.is_null(first)) throw InvalidArgument("a spec cannot be NULL");
       while (end < size && !specs.is_null(end) && same_text(texts[end], texts[first])) ++end;

@@ -3,18 +3,12 @@
 
 #include <duckdb_extension.h>
 
-#include <array>
 #include <bit>
-#include <cstdint>
-#include <exception>
-#include <initializer_list>
+#include <cstring>
 #include <memory>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
+#include <optional>
 
-#include "weir/error.hpp"
+#include "weir/sketch.hpp"
 
 DUCKDB_EXTENSION_EXTERN
 
@@ -44,30 +38,22 @@ class Type {
 };
 
 /// One argument of a function, for each row of a chunk.
-class Column {
- public:
-  Column(duckdb_data_chunk chunk, idx_t n) : Column(duckdb_data_chunk_get_vector(chunk, n)) {}
+struct Column {
+  Column(duckdb_data_chunk chunk, idx_t n) : vector(duckdb_data_chunk_get_vector(chunk, n)) {}
 
-  [[nodiscard]] const Type& type() const { return type_; }
-  [[nodiscard]] duckdb_type id() const { return duckdb_get_type_id(type_); }
-  [[nodiscard]] bool may_have_nulls() const { return validity_ != nullptr; }
   [[nodiscard]] bool is_null(idx_t row) const {
-    return may_have_nulls() && (validity_[row / 64] >> row % 64 & 1) == 0;
+    return validity != nullptr && (validity[row / 64] >> row % 64 & 1) == 0;
   }
   template <class T>
-  [[nodiscard]] const T* values() const {
-    return static_cast<const T*>(duckdb_vector_get_data(vector_));
+  [[nodiscard]] const T* cells() const {
+    return static_cast<const T*>(data);
   }
 
- private:
-  explicit Column(duckdb_vector vector)
-      : vector_(vector),
-        type_(duckdb_vector_get_column_type(vector)),
-        validity_(duckdb_vector_get_validity(vector)) {}
-
-  duckdb_vector vector_;
-  Type type_;
-  const std::uint64_t* validity_;
+  duckdb_vector vector;
+  Type type{duckdb_vector_get_column_type(vector)};
+  duckdb_type id = duckdb_get_type_id(type);
+  const void* data = duckdb_vector_get_data(vector);
+  const std::uint64_t* validity = duckdb_vector_get_validity(vector);
 };
 
 /// A VARCHAR or a BLOB.
@@ -82,10 +68,12 @@ inline std::string_view text_of(const duckdb_string_t& cell) {
 
 /// Quick for the copies of a constant.
 inline bool same_text(const duckdb_string_t& a, const duckdb_string_t& b) {
-  using Words = std::array<std::uint64_t, 2>;
-  const auto x = std::bit_cast<Words>(a);
-  const auto y = std::bit_cast<Words>(b);
-  return (x[0] == y[0] && x[1] == y[1]) || text_of(a) == text_of(b);
+  return std::memcmp(&a.value.inlined, &b.value.inlined, sizeof a) == 0 || text_of(a) == text_of(b);
+}
+
+/// Copies and frees a text that DuckDB made.
+inline std::string take_text(char* text) {
+  return std::unique_ptr<char, void (*)(void*)>(text, duckdb_free).get();
 }
 
 template <class T>

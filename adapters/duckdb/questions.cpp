@@ -66,9 +66,7 @@ void put_text(duckdb_vector out, idx_t row, std::string_view text) {
   duckdb_validity_set_row_valid(validity, row);
   duckdb_value blob =
       duckdb_create_blob(reinterpret_cast<const std::uint8_t*>(text.data()), text.size());
-  char* const escaped = duckdb_get_varchar(blob);
-  duckdb_vector_assign_string_element(out, row, escaped);
-  duckdb_free(escaped);
+  duckdb_vector_assign_string_element(out, row, take_text(duckdb_get_varchar(blob)).c_str());
   duckdb_destroy_value(&blob);
 }
 
@@ -100,30 +98,19 @@ struct AskCount {
       throw InvalidArgument("the keys of this sketch have several fields; ask it with weir count");
     auto number = static_cast<std::uint32_t>(row);
     Rows rows(&number, 1);
-    const ValueReader::KeyList list = reader.keys(keys, rows, sketch.spec().kind());
-    Key key = std::visit([](auto one) { return one.empty() ? Key("") : Key(one[0]); }, list);
+    const KeyList list = read_keys(keys, rows, sketch.spec().kind());
+    const Key key = std::visit([](auto one) { return one.empty() ? Key("") : Key(one[0]); }, list);
     if (rows.empty() && sketch.spec().kind() == Spec::Kind::kQuantiles) return set_null(out, row);
-    if (recipe.fold_case && key.type() == Key::Type::kText) key = fold(key.text());
+    const auto may_fold = [](char c) { return (c & 128) != 0 || (c >= 'A' && c <= 'Z'); };
+    if (recipe.fold_case && std::ranges::any_of(key.text(), may_fold))
+      throw InvalidArgument("this sketch ignores case, so SQL can ask only for lower-case ASCII");
     put_bounded(out, row, as_doubles(sketch.count(key), weight_unit(sketch)));
   }
-  const std::string& fold(std::string_view text) {
-    folded = text;
-    for (char& c : folded) {
-      if ((c & 128) != 0) {
-        throw InvalidArgument(
-            "this sketch ignores case, and SQL folds only ASCII keys; ask it with weir count");
-      }
-      if (c >= 'A' && c <= 'Z') c += 'a' - 'A';
-    }
-    return folded;
-  }
   Column keys;
-  ValueReader reader;
-  std::string folded;
 };
 
 struct AskQuantile {
-  explicit AskQuantile(duckdb_data_chunk chunk) : shares(Column(chunk, 1).values<double>()) {}
+  explicit AskQuantile(duckdb_data_chunk chunk) : shares(Column(chunk, 1).cells<double>()) {}
   void answer(const Sketch& sketch, duckdb_vector out, idx_t row) const {
     const double q = shares[row];
     if (sketch.spec().kind() == Spec::Kind::kQuantiles && q >= 0 && q <= 1 && sketch.total() == 0)
@@ -144,7 +131,7 @@ struct AskQuantile {
 };
 
 struct AskTop {
-  explicit AskTop(duckdb_data_chunk chunk) : lengths(Column(chunk, 1).values<std::int64_t>()) {}
+  explicit AskTop(duckdb_data_chunk chunk) : lengths(Column(chunk, 1).cells<std::int64_t>()) {}
   void answer(const Sketch& sketch, duckdb_vector out, idx_t row) const {
     if (lengths[row] < 0) throw InvalidArgument("the n of weir_top cannot be negative");
     const std::vector<HeavyHitters::Row> ranked = sketch.top(lengths[row]).rows;
@@ -154,10 +141,10 @@ struct AskTop {
     duckdb_list_vector_set_size(out, at + ranked.size());
     duckdb_vector items = duckdb_list_vector_get_child(out);
     for (const auto& [key, count] : ranked) {
-      std::array<char, kLongestText> room;
+      Room room;
       const auto* const text = std::get_if<std::string>(&key);
       put_text(duckdb_struct_vector_get_child(items, 0), at,
-               text == nullptr ? write_float(std::get<double>(key), room.data())
+               text == nullptr                         ? write_float(std::get<double>(key), room)
                : sketch.spec().recipe().key_parts == 1 ? std::string_view(*text)
                                                        : std::string_view(joined_parts(*text)));
       put_bounded(items, at++, as_doubles(count, weight_unit(sketch)), 1);

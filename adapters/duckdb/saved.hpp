@@ -1,19 +1,15 @@
 // The sketches in a column of BLOBs.
 #pragma once
 
-#include <optional>
-#include <span>
-
 #include "host.hpp"
 #include "weir/saved.hpp"
-#include "weir/sketch.hpp"
 
 namespace weir::sql {
 
 class SavedSketches {
  public:
   SavedSketches(duckdb_data_chunk chunk, idx_t n)
-      : cells_(Column(chunk, n).values<duckdb_string_t>()) {}
+      : cells_(Column(chunk, n).cells<duckdb_string_t>()) {}
 
   /// Of a row that is not NULL. A run of equal rows, as a join makes, is loaded once.
   const Sketch& at(idx_t row) {
