@@ -1,4 +1,4 @@
-// weir_sketch, weir_merge and weir_count_distinct. The state of a group is a Sketch.
+// weir_sketch, weir_merge and weir_count_distinct. Each group has a Sketch.
 #include <algorithm>
 #include <atomic>
 #include <cmath>
@@ -13,13 +13,34 @@ namespace {
 
 /// A standard error of 0.59%, in 16 KiB.
 constexpr std::string_view kCountDistinctSpec = "distinct sketch=ull precision=14";
+constexpr std::size_t kMostPending = 2048;
 
 /// DuckDB moves it byte by byte when it spills.
 struct State {
+  /// Among many groups a sketch is seldom in the cache, so it takes its hashes many at a time.
+  [[gnu::always_inline]] void gather(std::uint64_t hash) {
+    if (pending.size() == pending.capacity()) [[unlikely]]
+      return make_room_for(hash);
+    __builtin_prefetch(pending.data() + pending.size() + 16, 1);
+    pending.push_back(hash);
+  }
+  [[gnu::noinline]] void make_room_for(std::uint64_t hash) {
+    // Most of a million groups have a few rows, and need no list.
+    if (pending.empty() && ++rows_without_list <= 8) return sketch->add_hashes({&hash, 1});
+    if (pending.size() >= kMostPending) {
+      sketch->add_hashes(pending);
+      pending.clear();
+    }
+    pending.reserve(std::clamp<std::size_t>(4 * pending.size(), 32, kMostPending));
+    pending.push_back(hash);
+  }
+
   /// From the first row on, since only a row can tell the spec.
   std::optional<Sketch> sketch;
+  std::vector<std::uint64_t> pending;
   /// The ParsedSpec that it was last found to have.
   std::uint64_t spec_id = 0;
+  int rows_without_list = 0;
 };
 
 State& state_of(duckdb_aggregate_state state) { return *reinterpret_cast<State*>(state); }
@@ -59,17 +80,29 @@ class Adder {
     rows_.resize(end - first);
     std::iota(rows_.begin(), rows_.end(), static_cast<std::uint32_t>(first));
     Rows rows = weights ? without_nulls(*weights, rows_) : rows_;
-    const Keys batch =
-        std::visit([](auto list) { return Keys(list); }, read_keys(keys, rows, parsed.spec.kind()));
+    const KeyList list = read_keys(keys, rows, parsed.spec.kind());
     if (rows.empty()) return;
     const int decimals = parsed.spec.recipe().weight_decimals;
     if (!weights && decimals != 0) throw InvalidArgument("a spec with decimals= needs a weight");
     const Weights sizes = weights ? read_weights(*weights, rows, decimals) : Weights();
-    if (is_one_group) return void(state_of(states[first]).sketch->add(batch, sizes));
-    sketches_.resize(rows.size());
-    std::ranges::transform(rows, sketches_.begin(),
-                           [states](std::uint32_t row) { return &*state_of(states[row]).sketch; });
-    Sketch::add_each(sketches_, batch, sizes);
+    const auto add_list = [&](auto batch) {
+      Sketch& any = *state_of(states[first]).sketch;
+      std::size_t n = 0;
+      if (is_one_group) {
+        any.add(batch, sizes);
+      } else if (parsed.spec.kind() == Spec::Kind::kDistinct && !weights) {
+        // Each state is fetched a row ahead, or its load would wait for the stores before it.
+        State* next = &state_of(states[rows[0]]);
+        for (const std::uint64_t hash : any.hash(batch)) {
+          n += n + 1 < rows.size();
+          std::exchange(next, &state_of(states[rows[n]]))->gather(hash);
+        }
+      } else {
+        for (; n < rows.size(); ++n)
+          state_of(states[rows[n]]).sketch->add(batch[n], weights ? sizes[n] : 1);
+      }
+    };
+    std::visit(add_list, list);
   }
 
  private:
@@ -92,7 +125,6 @@ class Adder {
 
   std::unordered_map<std::string, ParsedSpec> specs_;
   std::vector<std::uint32_t> rows_;
-  std::vector<Sketch*> sketches_;
 };
 
 thread_local Adder adder;
@@ -109,10 +141,7 @@ struct MakeSketch {
       adder.add(chunk, first, end, text_of(texts[first]), states);
     }
   }
-  static void merge(Sketch& sketch, const Sketch& other) {
-    require_same_spec(sketch.spec(), other.spec());
-    sketch.merge(other);
-  }
+  static constexpr bool kHasOneSpec = true;
   static void finalize(const std::optional<Sketch>& sketch, duckdb_vector out, idx_t row) {
     if (!sketch) return set_null(out, row);
     const std::vector<std::uint8_t> bytes = sketch->to_bytes();
@@ -132,7 +161,7 @@ struct MergeSketches : MakeSketch {
       sketch ? sketch->merge(saved.at(row)) : void(sketch = saved.at(row));
     }
   }
-  static void merge(Sketch& sketch, const Sketch& other) { sketch.merge(other); }
+  static constexpr bool kHasOneSpec = false;
 };
 
 struct CountDistinct : MergeSketches {
@@ -157,20 +186,29 @@ void set_callbacks(duckdb_aggregate_function function) {
             Aggregate::update(chunk, size, states);
         });
       },
-      // A window uses a source again, so it is copied and not moved.
       [](Info info, States sources, States targets, idx_t count) {
         guarded(info, duckdb_aggregate_function_set_error, [&] {
           for (idx_t n = 0; n < count; ++n) {
-            const std::optional<Sketch>& source = state_of(sources[n]).sketch;
-            std::optional<Sketch>& target = state_of(targets[n]).sketch;
-            if (source) target ? Aggregate::merge(*target, *source) : void(target = source);
+            const State& source = state_of(sources[n]);
+            State& target = state_of(targets[n]);
+            if (Aggregate::kHasOneSpec && source.sketch && target.sketch)
+              require_same_spec(target.sketch->spec(), source.sketch->spec());
+            if (!source.sketch) continue;
+            target.sketch ? target.sketch->merge(*source.sketch)
+                          : void(target.sketch = source.sketch);
+            for (const std::uint64_t hash : source.pending) target.gather(hash);
           }
         });
       },
       [](Info info, States states, duckdb_vector out, idx_t count, idx_t offset) {
         guarded(info, duckdb_aggregate_function_set_error, [&] {
-          for (idx_t n = 0; n < count; ++n)
-            Aggregate::finalize(state_of(states[n]).sketch, out, offset + n);
+          for (idx_t n = 0; n < count; ++n) {
+            const State& state = state_of(states[n]);
+            // A copy takes what is pending, so that the next group can have its memory again.
+            std::optional<Sketch> whole;
+            if (!state.pending.empty()) whole.emplace(*state.sketch).add_hashes(state.pending);
+            Aggregate::finalize(whole ? whole : state.sketch, out, offset + n);
+          }
         });
       });
   duckdb_aggregate_function_set_destructor(function, [](States states, idx_t count) {

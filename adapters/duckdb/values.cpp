@@ -71,9 +71,22 @@ Text write_digits(std::pair<Uint128, bool> value, int scale, Room& room) {
   return {out, room.end()};
 }
 
+/// A small fraction of up to 15 digits is the key of its double, which may have an exponent.
 Text decimal_key(Text digits, Room& room) {
-  if (digits.find('.') == Text::npos) return digits;
+  const bool is_small = digits.starts_with("0.000") || digits.starts_with("-0.000");
+  if (!is_small || digits.size() - digits.find_first_not_of("-0.") > 15) return digits;
   return write_float(nearest_double(digits), room);
+}
+
+/// As ISO 8601 writes it: P1M2DT3.5S.
+Text write_interval(duckdb_interval cell, Room& room) {
+  Room part;
+  std::string text = "P";
+  if (cell.months != 0) text.append(write_number(cell.months, part)) += 'M';
+  if (cell.days != 0) text.append(write_number(cell.days, part)) += 'D';
+  if (cell.micros != 0 || text == "P")
+    text.append("T").append(write_digits(split_sign(cell.micros), 6, part)) += 'S';
+  return {room.data(), text.copy(room.data(), room.size())};
 }
 
 Text write_uuid(duckdb_uhugeint cell, Room& room) {
@@ -158,16 +171,23 @@ template <class T, class Cell, class Convert>
 KeyList converted(const Column& column, Rows& rows, Convert convert) {
   T* const out = scratch<T>(rows.size());
   const Cell* const cells = column.cells<Cell>();
-  const Rows all = rows;
-  std::size_t kept = 0;
-  for (const std::uint32_t row : all) {
-    const T key = out[kept] = convert(cells[row]);
-    all[kept++] = row;
-    if constexpr (std::same_as<T, Text>) kept -= key.empty();
-    if constexpr (std::same_as<T, double>) kept -= std::isnan(key);
+  const auto is_missing = [](T key) {
+    if constexpr (std::same_as<T, Text>) return key.empty();
+    if constexpr (std::same_as<T, double>) return std::isnan(key);
+    return false;
+  };
+  std::size_t size = 0;
+  bool has_missing = false;
+  for (const std::uint32_t row : rows) has_missing |= is_missing(out[size++] = convert(cells[row]));
+  if (has_missing) {
+    size = 0;
+    for (std::size_t n = 0; n < rows.size(); ++n) {
+      rows[size] = rows[n];
+      size += !is_missing(out[size] = out[n]);
+    }
+    rows = rows.first(size);
   }
-  rows = all.first(kept);
-  return std::span<const T>(out, kept);
+  return std::span<const T>(out, size);
 }
 
 template <class Cell, class Write>
@@ -178,7 +198,7 @@ KeyList written(const Column& column, Rows& rows, Write write) {
 
 template <class Cell>
 KeyList enum_names(const Column& column, Rows& rows) {
-  thread_local std::unordered_map<Cell, std::string> names;
+  thread_local std::unordered_map<idx_t, std::string> names;
   names.clear();
   return converted<Text, Cell>(column, rows, [&](Cell code) -> Text {
     const auto [entry, is_new] = names.try_emplace(code);
@@ -251,6 +271,7 @@ KeyList read_keys(const Column& column, Rows& rows, Spec::Kind kind) {
     case DUCKDB_TYPE_FLOAT: return floats(float{});
     case DUCKDB_TYPE_DOUBLE: return floats(double{});
     case DUCKDB_TYPE_UUID: return written<duckdb_uhugeint>(column, rows, write_uuid);
+    case DUCKDB_TYPE_INTERVAL: return written<duckdb_interval>(column, rows, write_interval);
     case DUCKDB_TYPE_DATE: return times(std::int32_t{});
     case DUCKDB_TYPE_TIME:
     case DUCKDB_TYPE_TIME_NS:
@@ -261,9 +282,7 @@ KeyList read_keys(const Column& column, Rows& rows, Spec::Kind kind) {
     default:
       if (is_time(column)) return times(std::int64_t{});
       if (const std::optional<KeyList> keys = with_integer_cell(column, integers)) return *keys;
-      throw InvalidArgument(
-          "a key must be a text, BLOB, BOOLEAN, number, date, time, UUID or ENUM; cast any other "
-          "value to VARCHAR");
+      throw InvalidArgument("a value of this type cannot be a key; cast it to VARCHAR");
   }
 }
 

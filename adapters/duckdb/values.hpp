@@ -12,7 +12,7 @@ namespace weir::sql {
 using Rows = std::span<std::uint32_t>;
 using KeyList = std::variant<std::span<const std::string_view>, std::span<const std::int64_t>,
                              std::span<const std::uint64_t>, std::span<const double>>;
-/// For the text of any number, time or UUID.
+/// For the text of any number, time, interval or UUID.
 using Room = std::array<char, 48>;
 
 Rows without_nulls(const Column& column, Rows rows);

@@ -54,18 +54,19 @@ TYPES = {
         ["0.1", "42", 2**64, "12345678901234567890.000000000001", "9007199254740993.5"],
         f"{SPREAD} / 10 ** (n % 30)",
     ),
-    "DECIMAL(38, 38)": (["0." + "0" * 37 + "1", "-0." + "9" * 38], "n / 7000"),
+    "DECIMAL(38, 38)": (["0." + "0" * 37 + "1", "-0." + "9" * 38], "'0.' || repeat('0', n % 9) || left(hash(n)::VARCHAR, n % 20 + 1)"),
     "DATE": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP_S": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP_MS": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP_NS": (TIMES, f"make_timestamp_ns(({MICROS}) * 1000 + n % 3)"),
     "TIMESTAMPTZ": (TIMES, f"make_timestamp({MICROS})"),
+    "INTERVAL": (["0 s"], "to_months(n % 14) + to_days(n % 3) + to_milliseconds(n * n % 1500)"),
     "UUID": (["00000000-0000-0000-0000-000000000000"], "md5(n::VARCHAR)"),
     "ENUM ('', 'b', '42')": ([], "['', 'b', '42'][n % 3 + 1]"),
     "many": ([], "'v' || n % 700"),
 }
-UNORDERED = ("VARCHAR", "BLOB", "BOOLEAN", "UUID", "ENUM", "many")
+UNORDERED = ("VARCHAR", "BLOB", "BOOLEAN", "INTERVAL", "UUID", "ENUM", "many")
 
 
 @pytest.fixture
@@ -96,7 +97,7 @@ def test_a_column_gives_the_sketch_that_the_program_makes(db, program, tmp_path,
     db.execute("COPY t TO 't.parquet'")
 
     def saved(command, *flags):
-        program(command, "t.parquet", "-f", "x", *flags, "--strict", "--save", f"{command}.weir")
+        program(command, "t.parquet", "-f", "x", *flags, "--strict", "--json", "--save", f"{command}.weir")
         return (tmp_path / f"{command}.weir").read_bytes()
 
     distinct = saved("distinct")
@@ -124,6 +125,7 @@ def test_a_column_gives_the_sketch_that_the_program_makes(db, program, tmp_path,
         (f"'{-(2**127)}'::HUGEINT", str(-(2**127))),
         (f"'{2**128 - 1}'::UHUGEINT", str(2**128 - 1)),
         ("'-inf'::FLOAT", "-inf"),
+        ("INTERVAL '-1 month -1 microsecond'", "P-1MT-0.000001S"),
         ("TIME '09:05:00'", "09:05:00"),
         ("TIME '23:59:59.25'", "23:59:59.250000"),
         ("'00:00:00.000000001'::TIME_NS", "00:00:00.000000001"),
@@ -168,9 +170,9 @@ def ask(db, program):
             "(sum(amount::DECIMAL(9, 2)) FILTER (product = 'kettle, steel'))::DOUBLE",
         ),
         (
-            "top -f product -f country --weight amount",
-            "weir_top(s, 1)[1].key",
-            """'"kettle, steel",' || mode(country) FILTER (product = 'kettle, steel')""",
+            "top -f product -f country",
+            """[row.upper FOR row IN weir_top(s, 99) IF row.key = '"kettle, steel",JP']""",
+            "[count_if(product = 'kettle, steel' AND country = 'JP')]",
         ),
         ("quantiles -f amount", "weir_quantile(s, 0.9).lower", "quantile_disc(amount, 0.9)"),
         ("quantiles -f quantity", "weir_count(s, 2).lower", "count_if(quantity = 2)"),
