@@ -103,9 +103,8 @@ Model Model::of(const AnySketch& empty) {
 
 void Model::list(const Key& key, std::int64_t weight, sketch::ShortList& to) const {
   if (form == Form::kItems) return ListItem{key, 0, weight}.append_to(to, kHeap);
-  const std::optional<std::uint64_t> word = form == Form::kHashes
-                                                ? key.hash(parameters.seed)
-                                                : sketch::code_of_key(parameters.range.domain, key);
+  const std::optional<std::uint64_t> word =
+      form == Form::kHashes ? hash(key) : sketch::code_of_key(parameters.range.domain, key);
   if (word) *to.extend(1, kHeap) = *word;
 }
 
@@ -160,10 +159,15 @@ void Cell::change(const Model& model, const Apply& apply) {
   hold(std::move(made));
 }
 
+bool Cell::covers(std::uint64_t hash) const {
+  if (const sketch::DistinctState* const own = registers()) return own->covers(hash);
+  return std::ranges::find(words(), hash) != words().end();
+}
+
 void Cell::add_hash_otherwise(const Model& model, std::uint64_t hash) {
   if (held() == nullptr) {
     if (list_.size() < model.longest_list) return list_.insert(hash, kHeap);
-    if (std::ranges::find(words(), hash) != words().end()) return;
+    if (covers(hash)) return;
   }
   change(model, [&](AnySketch& any) { feed(any, {&hash, 1}); });
 }
