@@ -54,7 +54,10 @@ TYPES = {
         ["0.1", "42", 2**64, "12345678901234567890.000000000001", "9007199254740993.5"],
         f"{SPREAD} / 10 ** (n % 30)",
     ),
-    "DECIMAL(38, 38)": (["0." + "0" * 37 + "1", "-0." + "9" * 38], "'0.' || repeat('0', n % 9) || left(hash(n)::VARCHAR, n % 20 + 1)"),
+    "DECIMAL(38, 38)": (
+        ["0." + "0" * 37 + "1", "-0." + "9" * 38],
+        "'0.' || repeat('0', n % 9) || left(hash(n)::VARCHAR, n % 20 + 1)",
+    ),
     "DATE": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP": (TIMES + ENDS, f"make_timestamp({MICROS})"),
     "TIMESTAMP_S": (TIMES + ENDS, f"make_timestamp({MICROS})"),
@@ -97,7 +100,17 @@ def test_a_column_gives_the_sketch_that_the_program_makes(db, program, tmp_path,
     db.execute("COPY t TO 't.parquet'")
 
     def saved(command, *flags):
-        program(command, "t.parquet", "-f", "x", *flags, "--strict", "--json", "--save", f"{command}.weir")
+        program(
+            command,
+            "t.parquet",
+            "-f",
+            "x",
+            *flags,
+            "--strict",
+            "--json",
+            "--save",
+            f"{command}.weir",
+        )
         return (tmp_path / f"{command}.weir").read_bytes()
 
     distinct = saved("distinct")
@@ -194,6 +207,14 @@ def test_sql_answers_from_the_programs_files(db, ask, command, question, truth):
 def test_files_that_sql_cannot_ask(ask, command, question, message):
     with pytest.raises(duckdb.InvalidInputException, match=message):
         ask(command, question)
+
+
+def test_the_sketch_of_an_interrupted_run_is_refused(db):
+    with pytest.raises(duckdb.InvalidInputException, match="--accept-partial"):
+        one(
+            db,
+            f"weir_merge(content) FROM read_blob('{ROOT}/tests/golden/partial_hyperloglog.weir')",
+        )
 
 
 def test_the_program_merges_a_sketch_from_sql_with_new_data(db, program, tmp_path):
