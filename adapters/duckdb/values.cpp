@@ -236,7 +236,7 @@ KeyList read_keys(const Column& column, Rows& rows, Spec::Kind kind) {
     if constexpr (std::integral<Cell>) {
       using Wide = std::conditional_t<std::is_signed_v<Cell>, std::int64_t, std::uint64_t>;
       if (column.id == DUCKDB_TYPE_ENUM) return enum_names<Cell>(column, rows);
-      if (scale == 0) return converted<Wide, Cell>(column, rows, std::identity());
+      if (scale == 0) return converted<Wide, Cell>(column, rows, [](Cell x) { return Wide{x}; });
     }
     return written<Cell>(column, rows, [&](Cell cell, Room& room) {
       const Text digits = write_digits(split_sign(cell), scale, room);
