@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(weir VERSION 0.2.0 LANGUAGES CXX
+project(weir VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Distinct counts, frequencies, top keys and ranges of streams, with error bounds")
 
 option(WEIR_PROGRAM "Build the weir program" ${PROJECT_IS_TOP_LEVEL})
@@ -30,6 +30,8 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
 endif()
 if(WEIR_SANITIZE)
   add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
+  # xxHash insists on inlining that -Og does not do.
+  add_compile_definitions(XXH_NO_INLINE_HINTS=1)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
 endif()
 

@@ -54,7 +54,7 @@ lint:
 	@scripts/deps.sh build test python git measure lint
 	@scripts/venv.sh $(VENV) scripts/requirements.txt python/requirements.txt tests/requirements.txt
 	@cmake -S . -B build/lint -G Ninja --log-level=WARNING -DWEIR_UNITY=ON -DWEIR_TESTS=ON \
-	  -DWEIR_BENCHMARKS=ON -DWEIR_VALKEY=ON -DWEIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python >/dev/null
+	  -DWEIR_BENCHMARKS=ON -DWEIR_VALKEY=ON -DWEIR_DUCKDB=ON -DWEIR_PYTHON=ON -DPython_EXECUTABLE=$(abspath $(VENV))/bin/python >/dev/null
 	scripts/lint.sh build/lint $(VENV)
 
 reference: all

@@ -98,6 +98,7 @@ void sketches(codec::ByteView bytes) {
     case codec::Kind::kDistinctSample: return exercise<DistinctSample>(file);
     case codec::Kind::kGrouped:
     case codec::Kind::kTable:
+    case codec::Kind::kRateLimiter:
     case codec::Kind::kReport: return;
   }
 }

@@ -8,7 +8,7 @@ venv=$2
 
 sources() { git ls-files -co --exclude-standard "$@"; }
 
-sources '*.cpp' '*.hpp' | xargs "$(scripts/llvm-tool.sh clang-format)" --dry-run --Werror
+sources '*.cpp' '*.hpp' '*.c' '*.h' | xargs "$(scripts/llvm-tool.sh clang-format)" --dry-run --Werror
 "$venv/bin/python" scripts/check_layers.py src
 "$venv/bin/ruff" format --check .
 "$venv/bin/ruff" check .

@@ -57,6 +57,8 @@ def test_the_wheel_needs_nothing_else(venv):
     run(*pip_install(venv, wheel), cwd=venv)
     check_package(venv)
 
+    run(venv / "bin/python", "-c", "import weir.duckdb; weir.duckdb.path()", cwd=venv)
+
     (package,) = venv.glob("lib/*/site-packages/weir")
     for binary in (package / "bin/weir", *package.glob("_core*.so")):
         for name, path in re.findall(r"(\S+) => (\S+)", run("ldd", binary, cwd=venv)):

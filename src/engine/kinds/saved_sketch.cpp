@@ -35,6 +35,9 @@ SavedSketch SavedSketch::of(std::string name, codec::Bytes bytes) {
     return of(name, with_file_name(name, open));
   }
   const codec::Envelope envelope = with_file_name(name, [&] { return codec::unseal(bytes); });
+  if (envelope.kind == codec::Kind::kRateLimiter)
+    throw FormatError(FormatError::Code::kWrongKind,
+                      name + " is a saved rate limiter, which only the library opens");
   SavedSketch saved{
       .name = std::move(name),
       .kind = envelope.kind,
