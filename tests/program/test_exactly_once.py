@@ -1,6 +1,7 @@
 """--history: every record counts once, whatever becomes of its file."""
 
 import gzip
+import json
 import lzma
 import os
 import random
@@ -296,3 +297,35 @@ def test_the_real_logrotate(weir, how, packing):
                 logrotate(log, how, *packing.split())
             elif written:
                 assert count(weir, *weir.folder.glob("a.log*")) == written
+
+
+def stack_traces(n):
+    trace = "java.lang.Error: x\n\tat a.B.c(B.java:1)\n\tat a.B.d(B.java:2)\n" * (n % 3 == 0)
+    return f"2026-03-01 10:{n // 60:02}:{n % 60:02},000 {'ERROR' if trace else 'INFO'} step {n}\n{trace}"
+
+
+def cut_in_parts(n):
+    start = "2026-03-01T10:00:00.000000000Z stdout"
+    return f'{start} P {{"n": {n}, "lev\n{start} F el": "{"ERROR" if n % 3 == 0 else "INFO"}"}}\n'
+
+
+def indented(n):
+    return json.dumps({"n": n, "level": "ERROR" if n % 3 == 0 else "INFO"}, indent=1) + "\n"
+
+
+@pytest.mark.parametrize("record", [stack_traces, cut_in_parts, indented])
+def test_records_of_several_lines_are_cut_anywhere(weir, record):
+    whole = "".join(map(record, range(90)))
+    for size in [*sorted(random.Random(4).sample(range(500, len(whole)), 25)), len(whole)]:
+        answer = weir.json("top", weir.write("a.log", whole[:size]), "-f", "level", *HISTORY)
+        assert answer["input"]["missing"] == answer["input"]["malformed"] == 0
+    assert {row["key"]: row["estimate"] for row in answer["rows"]} == {"ERROR": 30, "INFO": 60}
+
+
+def test_a_folder_of_tables_grows(weir):
+    for region in ("eu", "us"):
+        (weir.folder / f"t/region={region}").mkdir(parents=True)
+        weir.write(f"t/region={region}/part.csv", "k\na\n")
+    assert weir.keys("t", "-f", "region", *HISTORY) == {"eu": 1, "us": 1}
+    append(weir.folder / "t/region=us/part.csv", "b\n")
+    assert weir.keys("t", *HISTORY) == {"eu": 1, "us": 2}

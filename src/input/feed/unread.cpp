@@ -118,7 +118,9 @@ bool Unread::secure(std::size_t most) {
   const bool has_more = end_->offset - read > most;
   if (has_more) end_ = content_->mark_at(read + most);
   reading_->may_grow |= has_more;
-  const std::uint64_t begin = reading_->from ? std::min(read, reading_->from->offset) : read;
+  // With the record that was left unfinished, unless that is very long.
+  const std::uint64_t begin = std::clamp(reading_->from ? reading_->from->offset : read,
+                                         read - std::min<std::uint64_t>(read, most), read);
   const std::shared_ptr<RawBytes> file = file_.open();
   const auto copy = std::make_shared<CopiedEnd>(file, begin, end_->offset);
   require_unchanged();

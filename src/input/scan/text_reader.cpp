@@ -82,6 +82,8 @@ class TextReader final : public Reader {
     StreamPointer stream = transcoded(opening.stream, name, options.encoding);
     const std::uint64_t hole =
         closes_holes() ? skip_hole(*stream, name, raw_->size().has_value(), options.live) : 0;
+    Resumption* const resumption = opening.source.resumption();
+    const bool may_grow = resumption != nullptr && resumption->may_grow;
     ReadOptions told = options;
     std::vector<std::string> bases(fields.begin(), fields.end());
     for (std::string& base : bases) {
@@ -89,14 +91,12 @@ class TextReader final : public Reader {
     }
     const JsonArrangement json = find_json_arrangement(*stream, {{}, name, options, bases});
     if (json.path) {
-      stream = json_records(stream, *json.path, name);
+      stream = json_records(stream, *json.path, name, may_grow);
       told.format = &kJsonArray;
     } else if (told.format == &kJsonArray) {
       told.format = &kJsonLines;
     }
-    Resumption* const resumption = opening.source.resumption();
-    const std::string_view start =
-        sample_of(*stream, options.live, resumption != nullptr && resumption->may_grow);
+    const std::string_view start = sample_of(*stream, options.live, may_grow);
     const std::size_t mark = start.starts_with(kByteOrderMark) ? kByteOrderMark.size() : 0;
     const std::string_view sample = start.substr(mark);
     refuse_binary(sample, name, true);

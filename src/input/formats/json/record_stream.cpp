@@ -14,10 +14,11 @@ namespace {
 /// Follows only strings and brackets; the parser of JSON Lines checks the rest.
 class RecordStream final : public ByteStream {
  public:
-  RecordStream(StreamPointer values, std::string path, std::string name)
+  RecordStream(StreamPointer values, std::string path, std::string name, bool may_grow)
       : values_(std::move(values)),
         path_(std::move(path)),
         name_(std::move(name)),
+        may_grow_(may_grow),
         input_(kStep, '\0') {}
 
   [[nodiscard]] bool is_ready() const override { return !ready_.empty() || values_->is_ready(); }
@@ -28,6 +29,7 @@ class RecordStream final : public ByteStream {
   std::size_t produce(std::span<char> out) override {
     while (ready_.empty()) {
       const std::size_t size = values_->read(input_);
+      if (size == 0 && may_grow_) return 0;
       if (size == 0 && depth_ != 0 && !is_lone_)
         fail("the JSON array has no closing bracket, so it is cut short or damaged");
       if (size == 0 && (depth_ != 0 || !around_.empty()))
@@ -156,6 +158,7 @@ class RecordStream final : public ByteStream {
   StreamPointer values_;
   std::string path_;
   std::string name_;
+  bool may_grow_;
   std::string input_;
   std::string output_;
   std::string_view ready_;
@@ -185,8 +188,10 @@ Schema bind_json_array(const Sample& sample) {
 
 }  // namespace
 
-StreamPointer json_records(StreamPointer values, std::string path, std::string name) {
-  return std::make_shared<RecordStream>(std::move(values), std::move(path), std::move(name));
+StreamPointer json_records(StreamPointer values, std::string path, std::string name,
+                           bool may_grow) {
+  return std::make_shared<RecordStream>(std::move(values), std::move(path), std::move(name),
+                                        may_grow);
 }
 
 constinit const Format kJsonArray{"json", "", nullptr, bind_json_array};
