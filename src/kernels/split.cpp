@@ -11,7 +11,6 @@
 #include <hwy/highway.h>
 #include <algorithm>
 #include <cstring>
-#include <utility>
 
 #include "kernels/masks-inl.hpp"
 
@@ -200,34 +199,47 @@ void mark_bytes(std::string_view text, char first, char second, Bitmap& marks) {
 
 bool mark_json(std::string_view text, Bitmap& specials, Bitmap& starts) {
   std::uint64_t* const special_words = specials.prepare(text.size());
-  std::uint64_t* start_words = nullptr;
-  std::uint64_t before = 0;
-  for (std::size_t at = 0; at < text.size(); at += 64) {
-    const char* const bytes = text.data() + at;
-    std::uint64_t braces = mask_equal(bytes, '{');
-    const std::uint64_t leads = mask_equal(bytes, ':', '\n');
-    special_words[at / 64] = mask_equal(bytes, '"', '\\');
-    braces &= ~(leads << 1 | std::exchange(before, leads) >> 63);
-    if (braces == 0) [[likely]]
-      continue;
-    braces &= ~mask_equal(bytes - 1, '"', '[') & low_bits(text.size() - at);
-    braces &=
-        at == 0 ? ~std::uint64_t{1} : ~(mask_equal(bytes - 1, ' ') & mask_equal(bytes - 2, ':'));
-    if (braces == 0) continue;
-    if (start_words == nullptr)
-      std::fill_n(start_words = starts.prepare(text.size()), (text.size() + 63) / 64, 0);
-    start_words[at / 64] = braces;
+  const char* const data = text.data();
+  const std::size_t words = (text.size() + 63) / 64;
+  const auto all = [](std::uint8_t value) HWY_ATTR { return hn::Set(Bytes(), value); };
+  // Gets a zero if a brace follows anything but a quote, a colon or a line feed. The last two
+  // differ in two bits. Masks would cost more than these vectors.
+  auto least = all(1);
+  for (std::size_t n = 0; n < words; ++n) {
+    special_words[n] = mask_equal(data + 64 * n, '"', '\\');
+    for (std::size_t at = 64 * n; at < 64 * n + 64; at += hn::Lanes(Bytes())) {
+      const auto before = load_bytes(data, at);
+      const auto lead =
+          hn::Min(hn::Xor(hn::Or(before, all(0x30)), all(':')), hn::Xor(before, all('"')));
+      least = hn::Min(least, hn::Or(hn::Xor(load_bytes(data, at + 1), all('{')),
+                                    hn::SaturatedSub(all(1), lead)));
+    }
   }
-  return start_words != nullptr;
+  if (hn::AllFalse(Bytes(), hn::Eq(least, all(0)))) return false;
+
+  std::uint64_t* const start_words = starts.prepare(text.size());
+  std::uint64_t any = 0;
+  for (std::size_t n = 0; n < words; ++n) {
+    const char* const bytes = data + 64 * n;
+    std::uint64_t braces = mask_equal(bytes, '{') & low_bits(text.size() - 64 * n);
+    // Some writers put a space after the colon.
+    braces &= ~(n == 0 ? mask_equal(bytes, ':') << 2 | 1 : mask_equal(bytes - 2, ':'));
+    any |= start_words[n] = braces & ~mask_equal(bytes - 1, ':', '\n', '"', '[');
+  }
+  return any != 0;
 }
 
 std::size_t find_closing_quote(std::string_view text) {
   std::uint64_t is_escaped = 0;
   for (std::size_t at = 0; at < text.size(); at += 64) {
-    std::uint64_t escapes = mask_equal(text.data() + at, '\\') & ~is_escaped;
+    std::uint64_t escapes = mask_equal(text.data() + at, '\\');
+    std::uint64_t quotes = mask_equal(text.data() + at, '"');
+    // Or GCC moves these to and from the mask registers, at each step of one long chain.
+    asm("" : "+r"(escapes), "+r"(quotes));
+    escapes &= ~is_escaped;
     // Of backslashes in a row, every other one is escaped itself.
     for (std::uint64_t twins = 0; (twins = escapes & escapes << 1) != 0;) escapes ^= twins & -twins;
-    const std::uint64_t quotes = mask_equal(text.data() + at, '"') & ~(escapes << 1 | is_escaped);
+    quotes &= ~(escapes << 1 | is_escaped);
     if (quotes != 0) return std::min<std::size_t>(at + __builtin_ctzll(quotes), text.size());
     is_escaped = escapes >> 63;
   }
