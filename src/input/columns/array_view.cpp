@@ -26,8 +26,8 @@ bool bit_at(const void* bits, std::size_t index) {
   return (static_cast<const std::uint8_t*>(bits)[index / 8] >> (index % 8) & 1) != 0;
 }
 
-/// An integer or a double if that keeps its digits, and otherwise its text.
-Key decimal_key(const char* cell, std::size_t width, int scale, Arena& scratch) {
+/// An integer or a double. With `scratch`, its text if those would lose digits.
+Key decimal_key(const char* cell, std::size_t width, int scale, Arena* scratch) {
   const Int128 value = width == 4   ? load<std::int32_t>(cell)
                        : width == 8 ? load<std::int64_t>(cell)
                                     : load<Int128>(cell);
@@ -47,12 +47,15 @@ Key decimal_key(const char* cell, std::size_t width, int scale, Arena& scratch) 
   }
   numerals::Decimal number{
       .negative = value < 0, .digits = fmt::to_string(digits), .exponent = -scale};
-  const std::string_view text = scratch.copy(number.text());
+  if (scratch == nullptr && scale <= 0)
+    throw OverflowError("a whole decimal needs more than 64 bits; cast the column to text");
+  if (scratch == nullptr) return number.real().value;
+  const std::string_view text = scratch->copy(number.text());
   if (scale <= 0 || number.digits.size() > 17) return text;
   // A double's key is its shortest text.
   const double nearest = number.real().value;
-  return number.digits.size() <= 15 || key_text(nearest, scratch) == text ? Key(nearest)
-                                                                          : Key(text);
+  return number.digits.size() <= 15 || key_text(nearest, *scratch) == text ? Key(nearest)
+                                                                           : Key(text);
 }
 
 /// UTF-8, in which U+DC80 to U+DCFF stand for single bytes, as in Python's "surrogateescape".
@@ -137,7 +140,8 @@ class ArrayReader {
       case Type::kFloat: return read_floats();
       case Type::kDecimal:
         return read_present<Key>([&](const char* cell) {
-          return decimal_key(cell, width, view_.scale, column_.scratch());
+          return decimal_key(cell, width, view_.scale,
+                             view_.keeps_digits ? &column_.scratch() : nullptr);
         });
       case Type::kBit: return read_bits();
       case Type::kBoolean:
@@ -206,8 +210,11 @@ class ArrayReader {
 
   void read_floats() const {
     if (view_.width == 2) {
-      read_all<double>(
-          [](const char* cell) { return shortest_double_of_half(load<std::uint16_t>(cell)); });
+      read_all<double>([this](const char* cell) {
+        return half_to_double(load<std::uint16_t>(cell), view_.keeps_digits);
+      });
+    } else if (view_.width == 4 && !view_.keeps_digits) {
+      read_all<double>([](const char* cell) { return load<float>(cell); });
     } else if (view_.width == 4) {
       read_all<double>([](const char* cell) { return shortest_double(load<float>(cell)); });
     } else {

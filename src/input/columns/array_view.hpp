@@ -41,6 +41,9 @@ struct ArrayView {
   const std::uint8_t* validity = nullptr;
   std::span<const void* const> buffers;
   int scale = 0;
+  /// A short float is its shortest text, and a long decimal its digits, as they would be in a CSV
+  /// file. Otherwise each is the nearest double, as a number that is added to a sketch is.
+  bool keeps_digits = false;
   std::int64_t ticks_per_day = 1;
   /// If given, this column's integers are row numbers of that one.
   std::shared_ptr<const ArrayView> dictionary;

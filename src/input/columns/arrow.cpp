@@ -137,6 +137,14 @@ ArrayView view_of(const ArrowSchema& schema, const ArrowArray& array) {
   return view;
 }
 
+void keep_digits(ArrayView& view) {
+  view.keeps_digits = true;
+  if (!view.dictionary) return;
+  ArrayView entries = *view.dictionary;
+  entries.keeps_digits = true;
+  view.dictionary = std::make_shared<ArrayView>(std::move(entries));
+}
+
 class ArrowPiece final : public ColumnSource::Piece {
  public:
   ArrowPiece(std::shared_ptr<ArrowReader> reader, ArrowReader::Chunk chunk,
@@ -149,6 +157,7 @@ class ArrowPiece final : public ColumnSource::Piece {
     for (const std::size_t index : chosen) {
       ArrayView& view = views_.emplace_back(
           reader_->has_lists(index) ? ArrayView() : reader_->column(*chunk_, index));
+      keep_digits(view);
       // Only text is sure to be readable in the entries that no row uses.
       const ArrayView* const words = view.dictionary.get();
       if (words == nullptr || (words->type != kOffsets && words->type != kViews) ||
@@ -257,7 +266,8 @@ void ArrowReader::read_lists(const ArrowArray& chunk, std::size_t index, std::si
     return format.back() == 'L' ? kernels::load<std::int64_t>(bytes + 8 * at)
                                 : kernels::load<std::int32_t>(bytes + 4 * at);
   };
-  const ArrayView values = view_of(*schema.children[0], *array.children[0]);
+  ArrayView values = view_of(*schema.children[0], *array.children[0]);
+  keep_digits(values);
   const std::span<std::string_view> lists = column.make<std::string_view>(rows);
   ArrayView{.offset = offset, .validity = validity_of(array)}.read_nulls(first, rows, column);
   Column items;

@@ -33,8 +33,7 @@ void spoil_far_times(Column& column, std::string_view name) {
     if (missing[row] == 0) {
       kept[row] = times[row];
     } else if (!column.is_missing(row)) {
-      near.spoil(row,
-                 fmt::format("the field {} has a date outside the years 1 to 9999", quote(name)));
+      near.spoil(row, fmt::format("the field {} {}", quote(name), kFarDate));
     }
   }
   column = std::move(near);

@@ -14,6 +14,8 @@
 
 namespace weir::input {
 
+inline constexpr std::string_view kFarDate = "has a date outside the years 1 to 9999";
+
 class Reader {
  public:
   /// One thread's part in the reading.

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <fmt/ranges.h>
+#include "input/scan/reader.hpp"
 #include "input/text/errors.hpp"
 #include "input/text/field_names.hpp"
 
@@ -151,6 +152,9 @@ std::vector<std::string> StatsCollector::empty_fields(std::span<const std::size_
 
 void StatsCollector::judge(const Account& account) const {
   if (2 * account.malformed <= account.records) return;
+  // A column of such dates is sound, but the wrong one to ask for.
+  if (account.first_fault->why.ends_with(kFarDate))
+    throw InvalidArgument(describe(*account.first_fault) + ", as most have; cast it to integers");
   throw InputError(
       fmt::format("{}; most of this input is malformed ({} of {} records), so check "
                   "-f and --format{}",

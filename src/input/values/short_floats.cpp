@@ -44,13 +44,13 @@ double shortest_double(float value) {
   return read;
 }
 
-double shortest_double_of_half(std::uint16_t bits) {
+double half_to_double(std::uint16_t bits, bool is_shortest) {
   const int exponent = bits >> 10 & 31;
   const int fraction = bits & 1023;
   const double step = std::ldexp(1, (exponent == 0 ? 1 : exponent) - 25);
   double size = step * (exponent == 0 ? fraction : 1024 + fraction);
   if (exponent == 31) size = fraction == 0 ? HUGE_VAL : NAN;
-  for (int decimals = 0; exponent != 31; ++decimals) {
+  for (int decimals = 0; is_shortest && exponent != 31; ++decimals) {
     const double rounded = round_to_decimals(size, decimals);
     const bool is_below_power = fraction == 0 && exponent > 1 && rounded < size;
     if (std::abs(rounded - size) >= step / (is_below_power ? 4 : 2)) continue;

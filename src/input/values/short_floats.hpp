@@ -7,6 +7,7 @@ namespace weir::input {
 
 /// The double with the same shortest text: 0.1 for the float that is nearest to 0.1.
 double shortest_double(float value);
-double shortest_double_of_half(std::uint16_t bits);
+/// That, or else the very value.
+double half_to_double(std::uint16_t bits, bool is_shortest);
 
 }  // namespace weir::input

@@ -145,6 +145,7 @@ void set_type(const Element& element, Field& field) {
   field.meaning = {.type = element.annotation.type.value_or(kTypes[number]),
                    .width = field.width,
                    .scale = static_cast<int>(element.scale),
+                   .keeps_digits = true,
                    .ticks_per_day = element.annotation.ticks_per_day};
   field.is_interval = element.annotation.is_interval;
   if ((field.stored == Stored::kFixedBytes && field.width == 0) ||
