@@ -31,6 +31,8 @@ endif()
 if(WEIR_SANITIZE)
   add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
+  # At -Og, GCC 12 cannot inline what xxHash 0.8.1 says that it must.
+  add_compile_definitions(XXH_NO_INLINE_HINTS=1)
 endif()
 
 # Adds the sources in the given folders of src/ to a target. With WEIR_UNITY each folder
