@@ -58,6 +58,16 @@ Formula find_formula(std::string_view flag, const std::string& name,
   return known.back().formula;
 }
 
+/// A test of top() is one of its count, which no text would ever pass.
+void require_counts(const Condition& condition, const std::vector<NamedFormula>& known) {
+  for (const Condition& part : condition.parts) require_counts(part, known);
+  if (condition.values.empty()) return;
+  const Function* const function = find_formula("having", condition.field, known).function;
+  const auto is_text = [](const Condition::Literal& value) { return !input::NumberReader().real(value.text); };
+  if (function != nullptr && function->sketch == &kHeavyHittersKind && std::ranges::any_of(condition.values, is_text))
+    throw InvalidArgument(fmt::format("--having tests how often the value of {} occurs, and not which it is", condition.field));
+}
+
 std::int64_t periods_in(const std::optional<Period>& length, const GroupBy& group_by,
                         bool chooses_period) {
   if (!length) return 1;
@@ -133,6 +143,8 @@ StatsQuery::StatsQuery(Plan& plan, const Request& request) {
   for (const std::string& field : having.fields())
     formulas.push_back(find_formula("having", field, known));
 
+  for (const std::string& text : request.having) require_counts(parse_condition(text), known);
+
   std::vector<MeasureSpec> states;
   for (const Formula& formula : formulas) find_states(formula, states);
   query = table_query(plan, request, std::move(states));
@@ -147,8 +159,10 @@ StatsQuery::StatsQuery(Plan& plan, const Request& request) {
       const auto kept = std::ranges::find_if(
           query.measures, [&](const MeasureSpec& each) { return is_same_state(each, wanted); });
       if (kept == query.measures.end()) {
+        std::string asked = list_states({&wanted, 1});
+        if (wanted.sketch == nullptr) asked.replace(0, function_of(wanted).name.size(), formula.function->name);
         throw MismatchError(fmt::format("{} does not keep {}; it can answer from {}",
-                                        plan.inputs().saved[0].name, list_states({&wanted, 1}),
+                                        plan.inputs().saved[0].name, asked,
                                         list_states(query.measures)));
       }
       term = {.function = formula.function,

@@ -37,11 +37,7 @@ std::string Plan::time_field(const Request& request, std::string_view flag) {
   // An input without records has any field.
   if (!time) time = outline().fields.empty() ? "time" : outline().time_field();
   if (!time) {
-    const input::Source& first = inputs().data[0];
-    if (!first.table() && first.can_reread()) {
-      const std::shared_ptr<input::RawBytes> raw = first.open();
-      input::look_for_damage(*input::decompressed(raw, first.name(), read_options.memory), *raw);
-    }
+    input::look_for_damage(inputs().data[0], read_options.memory);
     throw InvalidArgument(fmt::format("{} needs --time, to name the field with the time", flag));
   }
   if (input::joined_parts(*time).size() > 1) read_options.joined_fields.push_back(*time);

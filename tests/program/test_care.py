@@ -102,7 +102,7 @@ def test_damage_outranks_usage(weir, question):
     packed = bz2.compress(f"time,user\n{rows}".encode())
     for place in range(100, len(packed), len(packed) // 12):
         weir.write("t.bz2", packed[:place] + bytes([packed[place] ^ 4]) + packed[place + 1 :])
-        assert "has no field" not in weir.refuses(*question, "t.bz2")
+        assert "bzip2" in weir.refuses(*question, "t.bz2")
 
 
 @pytest.mark.parametrize("form", ["tsv", "csv"])

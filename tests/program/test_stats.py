@@ -257,3 +257,10 @@ def test_in_a_report(weir):
 )
 def test_wrong_measures(weir, args, saying):
     weir.refuses(*args, stdin=SALES, saying=saying, status=2)
+
+
+def test_messages_name_the_measure_that_was_asked_for(weir):
+    weir.run("stats", weir.write("t.csv", "k,n\na,1\n"), "-m", "top(k) as t", "--save", "s.weir")
+    weir.refuses("stats", "s.weir", "-m", "max(n)", saying="does not keep max(n)")
+    weir.refuses("stats", "s.weir", "--having", "t = a", saying="how often", status=2)
+    assert len(weir.rows("stats", "s.weir", "--having", "t = 1")) == 1

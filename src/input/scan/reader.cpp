@@ -19,13 +19,19 @@ std::unique_ptr<Reader> open_reader(const Source& source, const ReadOptions& opt
   }
 }
 
-void look_for_damage(ByteStream& stream, const RawBytes& raw) {
+void look_for_damage(ByteStream& stream, const RawBytes& raw, std::uint64_t past) {
   // More than a block of bzip2.
-  const std::uint64_t enough = raw.bytes_read() + (1 << 20);
+  const std::uint64_t enough = std::max(raw.bytes_read(), past) + (1 << 20);
   std::vector<char> block(64 << 10);
-  for (std::size_t blocks = 0;
-       &stream != &raw && blocks < 1024 && raw.bytes_read() < enough && stream.read(block) != 0;)
-    ++blocks;
+  for (std::size_t blocks = 0; &stream != &raw && blocks < 1024 && raw.bytes_read() < enough &&
+                               !raw.control().stop && stream.read(block) != 0;)
+    blocks += raw.bytes_read() >= past ? 1 : 0;
+}
+
+void look_for_damage(const Source& source, std::uint64_t memory, std::uint64_t past) {
+  if (source.table() || !source.can_reread()) return;
+  const std::shared_ptr<RawBytes> raw = source.open();
+  look_for_damage(*decompressed(raw, source.name(), memory), *raw, past);
 }
 
 }  // namespace weir::input
