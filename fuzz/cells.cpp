@@ -63,7 +63,7 @@ void as_times(std::string_view column) {
   for (const std::string& format : formats) {
     input::TimeReader reader;
     if (!accepted<InvalidArgument>([&] { reader = input::TimeReader(format); })) continue;
-    reader.settle(cells);
+    reader.infer_format(cells);
     for (const std::string& text : cells) {
       const auto time = reader.read(text);
       if (!time) continue;

@@ -8,7 +8,7 @@
 #include <memory>
 #include <optional>
 
-#include "weir/sketch.hpp"
+#include "weir/live/sketch.hpp"
 
 DUCKDB_EXTENSION_EXTERN
 

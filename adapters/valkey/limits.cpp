@@ -3,7 +3,7 @@
 #include <ctime>
 #include <string>
 
-#include "weir/sketch.hpp"
+#include "weir/live/sketch.hpp"
 
 namespace weir::valkey {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdint>
 
 #include "api.hpp"
-#include "weir/spec.hpp"
+#include "weir/live/spec.hpp"
 
 namespace weir::valkey {
 

@@ -9,8 +9,8 @@
 
 #include "api.hpp"
 #include "limits.hpp"
-#include "weir/rate_limiter.hpp"
-#include "weir/sketch.hpp"
+#include "weir/live/rate_limiter.hpp"
+#include "weir/live/sketch.hpp"
 
 namespace weir::valkey {
 

@@ -10,7 +10,7 @@
 
 namespace weir::python {
 
-/// From a weir._byte_sources.ByteSource.
+/// From a weir._inputs.byte_sources.ByteSource.
 std::shared_ptr<input::ByteSource> make_byte_source(nanobind::handle source, Job& job);
 
 }  // namespace weir::python

@@ -8,7 +8,7 @@
 
 namespace weir::python {
 
-/// From a weir._question_inputs.Frame. The table may be used and destroyed without the GIL.
+/// From a weir._inputs.question_inputs.Frame. The table may be used and destroyed without the GIL.
 std::shared_ptr<input::ColumnSource> make_table(nb::handle frame);
 
 }  // namespace weir::python

@@ -181,7 +181,7 @@ struct Cursor {
   }
 };
 
-/// A weir._key_columns.Strided.
+/// A weir._inputs.key_columns.Strided.
 class StridedSource : public KeySource {
  public:
   explicit StridedSource(nb::handle strided) : owner_(nb::borrow(strided)) {
@@ -273,7 +273,8 @@ std::unique_ptr<KeySource> KeySource::open(nb::handle collection, Exposure expos
     source->times_ = times;
     return source;
   }
-  const nb::object prepared = nb::module_::import_("weir._key_columns").attr("prepare")(collection);
+  const nb::object prepared =
+      nb::module_::import_("weir._inputs.key_columns").attr("prepare")(collection);
   const auto form = nb::cast<std::string>(prepared[0]);
   const nb::object rows = prepared[1];
   if (form == "list") return open(rows, exposure, times);

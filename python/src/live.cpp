@@ -5,7 +5,7 @@
 #include "live/grouped_state.hpp"
 #include "live/windowed_state.hpp"
 #include "locked_sketch.hpp"
-#include "weir/rate_limiter.hpp"
+#include "weir/live/rate_limiter.hpp"
 
 namespace weir::python {
 namespace {

@@ -127,7 +127,7 @@ Class<Sketch> bind_value(nb::module_& module, const char* name, const char* doc)
           nb::is_operator())
       .def("__repr__",
            [](nb::handle self) {
-             return nb::module_::import_("weir._reprs").attr("describe")(self);
+             return nb::module_::import_("weir._display.reprs").attr("describe")(self);
            })
       .def("copy", copy, "An independent sketch with the same content.")
       .def("__copy__", copy)

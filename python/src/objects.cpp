@@ -66,7 +66,7 @@ HeldKey to_key(nb::handle object, Times times) {
   if (object.is_none()) return {input::kMissingKey};
   if (PyFloat_Check(raw)) return {PyFloat_AS_DOUBLE(raw)};
 
-  const nb::handle plain_key = cached(plain_key_function, "weir._keys", "plain_key");
+  const nb::handle plain_key = cached(plain_key_function, "weir._inputs.keys", "plain_key");
   nb::object plain = plain_key(object, times == Times::kMicroseconds);
   HeldKey held = to_key(plain);
   if (!held.holder.is_valid()) held.holder = std::move(plain);
@@ -75,7 +75,8 @@ HeldKey to_key(nb::handle object, Times times) {
 
 bool is_key(nb::handle object) {
   if (PyUnicode_Check(object.ptr()) || PyLong_Check(object.ptr())) return true;
-  return !nb::cast<bool>(nb::module_::import_("weir._key_columns").attr("is_collection")(object));
+  return !nb::cast<bool>(
+      nb::module_::import_("weir._inputs.key_columns").attr("is_collection")(object));
 }
 
 std::int64_t to_weight(Key key) {

@@ -27,7 +27,7 @@ std::string string_of(nb::handle bytes) {
   return {view.bytes().begin(), view.bytes().end()};
 }
 
-/// From each weir._question_inputs.Input.
+/// From each weir._inputs.question_inputs.Input.
 std::vector<input::InputSpec> to_inputs(nb::handle objects, Job& job) {
   std::vector<input::InputSpec> inputs;
   for (const nb::handle object : objects) {

@@ -52,7 +52,7 @@ nb::object value_answer(Self& self, const Value& value) {
   if (const auto* large = std::get_if<std::uint64_t>(&value)) return nb::cast(*large);
   nb::object integer = nb::cast(std::get<std::int64_t>(value));
   if (times_of(self) == Times::kText) return integer;
-  return nb::module_::import_("weir._keys").attr("utc_time")(integer);
+  return nb::module_::import_("weir._inputs.keys").attr("utc_time")(integer);
 }
 
 nb::object ranking_answer(Self& self, const RangeSketch::Ranking& ranking) {

@@ -22,7 +22,7 @@ from weir._answers import (
     Row,
     ValueRow,
 )
-from weir._question_inputs import Input, Path
+from weir._inputs.question_inputs import Input, Path
 
 class _ArrowArray(Protocol):
     def __arrow_c_array__(self) -> Any: ...

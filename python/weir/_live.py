@@ -7,15 +7,15 @@ from datetime import timedelta
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Self, TypeVar
 
 from weir import _core
+from weir._inputs.times import MICROSECOND, Length, Time, length_micros, time_micros, times_micros
 from weir._saved import Sketch
-from weir._times import MICROSECOND, Length, Time, length_micros, time_micros, times_micros
 
 if TYPE_CHECKING:
     import numpy
     from numpy.typing import NDArray
 
     from weir._core import _Bytes, _Column, _Key, _Weight
-    from weir._question_inputs import Path
+    from weir._inputs.question_inputs import Path
 
 S = TypeVar("S", bound=Sketch)
 

@@ -9,9 +9,10 @@ from functools import cache
 from ipaddress import IPv4Network, IPv6Network
 from typing import Any, NamedTuple, TypeVar
 
-from weir import _core, _question_inputs
+from weir import _core
 from weir._errors import InvalidArgument, Note
-from weir._key_columns import is_collection
+from weir._inputs import question_inputs
+from weir._inputs.key_columns import is_collection
 from weir._result import Result, to_result
 
 Question = TypeVar("Question", bound=Callable[..., Result])
@@ -82,7 +83,7 @@ def _refuse_keys_as_files(inputs: list[Any]) -> None:
     for names in inputs:
         if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
             continue
-        files = (file for name in names for file in _question_inputs.matching(name))
+        files = (file for name in names for file in question_inputs.matching(name))
         if names and not any(
             name == "-" or "://" in name or os.path.lexists(name) for name in files
         ):
@@ -102,13 +103,13 @@ def run(
     for keyword, value in given.items():
         flag = _find_flag(command, keyword)
         if flag.name == "subtract":
-            subtract = _question_inputs.to_inputs([value], filesystem)
+            subtract = question_inputs.to_inputs([value], filesystem)
         else:
             flags += [(flag.name, text) for text in _texts(flag, value)]
     inputs = list(inputs)
     if filesystem is None:
         _refuse_keys_as_files(inputs)
-    sources = _question_inputs.to_inputs(inputs, filesystem, rereads=bool(given.get("exact")))
+    sources = question_inputs.to_inputs(inputs, filesystem, rereads=bool(given.get("exact")))
     if not sources:
         raise InvalidArgument(f"{command}() has nothing to read; standard input is '-'")
     return to_result(_core.run(command, sources, subtract, flags, keep_sketch, is_part))

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from weir import _core, _frames, _plot
+from weir import _core
+from weir._display import frames, plot
 from weir._errors import InvalidArgument
 from weir._optional import optional_module
 
@@ -105,10 +106,10 @@ class Result:
 
     def to_pandas(self) -> Any:
         """For a report, the rows of all its questions; so is to_arrow()."""
-        return _frames.to_pandas(*self._frame(_frames.has_arrow()))
+        return frames.to_pandas(*self._frame(frames.has_arrow()))
 
     def to_arrow(self) -> Any:
-        return _frames.to_arrow(*self._frame(as_buffers=True))
+        return frames.to_arrow(*self._frame(as_buffers=True))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
@@ -124,9 +125,9 @@ class Result:
             _, axes = pyplot.subplots(layout="constrained")
         measure = next((name for name, role in self._roles.items() if role == "measure"), None)
         if measure is None:
-            _plot.draw(axes, self.columns, self.quantity)
+            plot.draw(axes, self.columns, self.quantity)
         else:
-            _plot.draw(axes, self._one_measure(measure), measure)
+            plot.draw(axes, self._one_measure(measure), measure)
         return axes
 
     def __repr__(self) -> str:
@@ -150,7 +151,7 @@ class Result:
             for end in ("estimate", "lower", "upper")
         }
 
-    def _frame(self, as_buffers: bool) -> tuple[Mapping[str, _frames.Column], dict[str, str]]:
+    def _frame(self, as_buffers: bool) -> tuple[Mapping[str, frames.Column], dict[str, str]]:
         if self.reports:
             return self._made["frame"], {"start": "start"}
         # Lists that have been handed out may have been changed.
@@ -163,7 +164,7 @@ class Result:
             raise AttributeError(f"'Result' object has no attribute {name!r}", name=name, obj=self)
         self.columns = self._made["columns"]
         if self._roles.get("start") == "start":
-            self.columns["start"] = _frames.starts(self.columns["start"])
+            self.columns["start"] = frames.starts(self.columns["start"])
         return self.columns
 
     def __getstate__(self) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from weir import _questions, _spark_shares
 from weir._errors import CutInCell, Error, InvalidArgument, MismatchError
-from weir._question_inputs import Input
+from weir._inputs.question_inputs import Input
 from weir._result import Result
 
 _DELETED_ROWS = "whose log weir does not read"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from weir import _core
 from weir._errors import InvalidArgument
-from weir._question_inputs import Input, to_inputs
+from weir._inputs.question_inputs import Input, to_inputs
 
 # A smaller part would cost more to start than to read.
 _LEAST_PART = 16 << 20

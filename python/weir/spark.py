@@ -14,8 +14,9 @@ try:
 except ImportError as error:
     raise ImportError("weir.spark needs PySpark: pip install 'weir-sketch[spark]'") from error
 
-from weir import _core, _question_inputs, _questions, _spark_groups, _spark_scan, _spark_shares
+from weir import _core, _questions, _spark_groups, _spark_scan, _spark_shares
 from weir._errors import CutInCell, InvalidArgument, Note
+from weir._inputs import question_inputs
 from weir._result import Result
 from weir._saved import Sketch, from_bytes
 
@@ -125,7 +126,7 @@ def with_estimates(
 def scan(
     session: SparkSession,
     question: _Mergeable,
-    *paths: _question_inputs.Path | Sequence[_question_inputs.Path],
+    *paths: question_inputs.Path | Sequence[question_inputs.Path],
     filesystem: Any = None,
     tasks: int | None = None,
     levels: int = 2,

@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "weir/rate_limiter.hpp"
-#include "weir/sketch.hpp"
+#include "weir/live/rate_limiter.hpp"
+#include "weir/live/sketch.hpp"
 #include "weir/version.hpp"
 
 struct weir_sketch : weir::Sketch {};

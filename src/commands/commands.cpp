@@ -6,7 +6,7 @@
 #include <array>
 
 #include "base/cpu_count.hpp"
-#include "commands/stats_formula.hpp"
+#include "commands/stats/formula.hpp"
 #include "engine/expr/filter.hpp"
 #include "engine/flags.hpp"
 #include "engine/history.hpp"

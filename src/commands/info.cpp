@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "commands/commands.hpp"
-#include "commands/stats_query.hpp"
+#include "commands/stats/query.hpp"
 #include "engine/groups/merge.hpp"
 #include "engine/groups/saved_table.hpp"
 #include "engine/history.hpp"

@@ -2,8 +2,8 @@
 
 #include "commands/commands.hpp"
 #include "commands/info.hpp"
-#include "commands/report.hpp"
-#include "commands/stats_query.hpp"
+#include "commands/report/report.hpp"
+#include "commands/stats/query.hpp"
 #include "engine/aggregation.hpp"
 #include "engine/kinds/distinct.hpp"
 #include "engine/kinds/foreign_hll.hpp"

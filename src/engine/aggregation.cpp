@@ -89,7 +89,7 @@ void Aggregation::add(std::size_t worker, input::Batch& rows) {
   // A sketch by itself has no group for a record without a key.
   if (!query_.is_table) own.measures[0].builder.read(rows, problems);
   const GroupKeys keys = own.groups->read(rows, query_.group_by.every, problems);
-  const bool is_tidy_due = periods_ && periods_->admit(worker, rows, keys.periods, problems);
+  const bool is_eviction_due = periods_ && periods_->filter(worker, rows, keys.periods, problems);
   for (std::size_t part = 0; part < groups_.size; ++part)
     own.group_types[part] = joined(own.group_types[part], type_of(*groups_.of(rows)[part]));
 
@@ -115,13 +115,13 @@ void Aggregation::add(std::size_t worker, input::Batch& rows) {
   }
   problems.report(rows);
   if (buffer != nullptr) table_.end_batch(worker);
-  if (!is_tidy_due) return;
+  if (!is_eviction_due) return;
 
   lock.unlock();
   std::vector<std::unique_lock<std::mutex>> locks;
   locks.reserve(workers_.size());
   for (Worker& each : workers_) locks.emplace_back(each.adding);
-  periods_->tidy();
+  periods_->evict();
 }
 
 void Aggregation::flush(bool is_final) {
@@ -136,7 +136,7 @@ void Aggregation::flush(bool is_final) {
     layout_[n].raise_decimals(recipe.weight_decimals);
   }
   if (!query_.group_by.any()) table_.row_of("");
-  if (periods_) periods_->tidy();
+  if (periods_) periods_->evict();
   table_.flush(is_final);
 }
 

@@ -124,7 +124,7 @@ void Aggregation::look_at_first_records(const Question& question) {
     plan_.preview(question, [&](input::Batch& rows) {
       bound.condition->look_at(bound.condition_slots.of(rows));
     });
-    bound.condition->settle();
+    bound.condition->infer_types();
   }
   const auto has_cells = [](const MeasureSpec& spec) { return has_values(spec) || spec.weight; };
   if (!query_.time && std::ranges::none_of(query_.measures, has_cells)) return;
@@ -151,7 +151,7 @@ void Aggregation::look_at_first_records(const Question& question) {
         keep_cells(*weights, *problems, bound.first.weights);
     }
   });
-  times_.time_reader.settle(times);
+  times_.time_reader.infer_format(times);
   if (!query_.time || !query_.values.year || !query_.has_filter) return;
   // The year that is given is that of the first record, even if the filter leaves that out.
   times.clear();
@@ -163,7 +163,7 @@ void Aggregation::look_at_first_records(const Question& question) {
         keep_cells(time_column(time_.of(rows), joined), *problems, times);
       },
       false);
-  times_.time_reader.settle_new_year(times);
+  times_.time_reader.infer_new_year(times);
 }
 
 void Aggregation::make_measure(std::size_t n) {
@@ -255,7 +255,7 @@ void Aggregation::take_saved(const SavedSketch& saved) {
 
 void Aggregation::choose_groups() {
   Filter filter(query_.values, query_.group_filter);
-  filter.settle();
+  filter.infer_types();
   std::vector<std::size_t> parts;
   for (const std::string& field : filter.fields())
     parts.push_back(input::find_name(query_.by, field).value());

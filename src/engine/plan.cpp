@@ -144,7 +144,7 @@ void Plan::start() {
       scanner_->preview({asked.columns, [&](std::size_t /*worker*/, input::Batch& rows) {
                            asked.filter->look_at(rows);
                          }});
-      asked.filter->settle();
+      asked.filter->infer_types();
     }
     asked.question->start();
   }

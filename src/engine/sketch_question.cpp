@@ -224,7 +224,7 @@ void NumberQuestion::add_groups(Periods periods, Report& report) {
     const AnswerSorter::Place place(0, cell, false, rows[0]->group());
     if (sorter.wants(worker, place)) sorter.add(worker, place, {&cell, 1});
   });
-  choice.settle(sorter, request_.confidence, 0, report);
+  choice.prepare(sorter, request_.confidence, 0, report);
   sorter.for_each([&](const AnswerSorter::Place& place, std::span<const Cell> cells) {
     make_room(report);
     const Cell cell = choice.widened(cells[0]);

@@ -1,8 +1,8 @@
 // Windowed and Grouped for each class of sketch, over states that take any.
 #include "live/grouped_state.hpp"
 #include "live/windowed_state.hpp"
-#include "weir/grouped.hpp"
-#include "weir/windowed.hpp"
+#include "weir/live/grouped.hpp"
+#include "weir/live/windowed.hpp"
 
 namespace weir {
 namespace {

@@ -10,7 +10,7 @@
 #include "base/spin_lock.hpp"
 #include "live/name_table.hpp"
 #include "live/series.hpp"
-#include "weir/grouped.hpp"
+#include "weir/live/grouped.hpp"
 
 namespace weir::live {
 

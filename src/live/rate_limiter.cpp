@@ -3,7 +3,7 @@
 // A key belongs to a cache line, which has that time for seven keys and a floor for all others.
 // The key with the earliest time gives way to a newcomer, and the floor rises to that time. So a
 // key's debt may be overstated, but never understated.
-#include "weir/rate_limiter.hpp"
+#include "weir/live/rate_limiter.hpp"
 
 #include <numeric>
 

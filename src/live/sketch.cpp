@@ -1,4 +1,4 @@
-#include "weir/sketch.hpp"
+#include "weir/live/sketch.hpp"
 
 #include <mutex>
 

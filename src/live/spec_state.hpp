@@ -3,7 +3,7 @@
 
 #include "live/cell.hpp"
 #include "live/timeline.hpp"
-#include "weir/spec.hpp"
+#include "weir/live/spec.hpp"
 
 namespace weir::live {
 

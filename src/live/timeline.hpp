@@ -8,7 +8,7 @@
 #include <limits>
 #include <string>
 
-#include "weir/time.hpp"
+#include "weir/live/time.hpp"
 
 namespace weir::live {
 

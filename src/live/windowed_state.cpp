@@ -4,7 +4,7 @@ namespace weir::live {
 namespace {
 
 /// In words. A longer one would leave the first-level cache to no gain.
-constexpr std::size_t kFullLane = 1000;
+constexpr std::size_t kFullBuffer = 1000;
 
 std::size_t thread_number() {
   static std::atomic<std::size_t> threads = 0;
@@ -23,10 +23,10 @@ WindowedState::WindowedState(const Model& model, Periods periods)
 }
 
 WindowedState::WindowedState(const WindowedState& other)
-    : model_(other.model_), history_(other.settled_history()) {}
+    : model_(other.model_), history_(other.flushed_history()) {}
 
 WindowedState::~WindowedState() {
-  for (Lane& lane : lanes_) lane.list.clear(base::kHeap);
+  for (Buffer& buffer : buffers_) buffer.list.clear(base::kHeap);
 }
 
 detail::Box<WindowedState> WindowedState::from_bytes(codec::ByteView bytes, Duration keep,
@@ -43,95 +43,95 @@ bool WindowedState::add(const Key& key, std::int64_t weight, Time time) {
   const std::int64_t micros = micros_of(time);
   const bool is_hash = model_.form == Model::Form::kHashes;
   const std::uint64_t hash = is_hash ? model_.hash(key) : 0;
-  Lane& lane = lanes_[thread_number() % kLanes];
+  Buffer& buffer = buffers_[thread_number() % kBuffers];
   {
-    const std::scoped_lock lock(lane.lock);
-    if (static_cast<std::uint64_t>(micros - lane.begin) < lane.length &&
-        lane.list.size() < kFullLane && model_.can_list(weight)) [[likely]] {
+    const std::scoped_lock lock(buffer.lock);
+    if (static_cast<std::uint64_t>(micros - buffer.begin) < buffer.length &&
+        buffer.list.size() < kFullBuffer && model_.can_list(weight)) [[likely]] {
       if (is_hash) {
-        *lane.list.extend(1, base::kHeap) = hash;
+        *buffer.list.extend(1, base::kHeap) = hash;
       } else {
-        model_.list(key, weight, lane.list);
+        model_.list(key, weight, buffer.list);
       }
       return true;
     }
   }
-  return add_slowly(lane, key, weight, time);
+  return add_slowly(buffer, key, weight, time);
 }
 
-[[gnu::noinline]] bool WindowedState::add_slowly(Lane& lane, const Key& key, std::int64_t weight,
-                                                 Time time) {
+[[gnu::noinline]] bool WindowedState::add_slowly(Buffer& buffer, const Key& key,
+                                                 std::int64_t weight, Time time) {
   const std::int64_t period = timeline().period_for_record(time);
   const auto add = [&](Cell& cell) { cell.add(model_, key, weight); };
-  // A new period may push out one that other lanes are open for, and a large weight may leave no
+  // A new period may push out one that other buffers are open for, and a large weight may leave no
   // room for what they hold.
   if (period <= timeline().newest() && model_.can_list(weight)) {
-    const std::scoped_lock own(lane.lock);
+    const std::scoped_lock own(buffer.lock);
     const std::scoped_lock lock(mutex_);
-    close(lane);
+    close(buffer);
     const Cell* const cell = history_.series().find(period);
     if (cell == nullptr || cell->takes_lists(model_)) {
       if (!history_.change(model_, period, 1, add)) return false;
-      lane.period = period;
-      lane.begin = timeline().calendar().start_of(period);
-      lane.length = timeline().calendar().start_of(period + 1) - lane.begin;
+      buffer.period = period;
+      buffer.begin = timeline().calendar().start_of(period);
+      buffer.length = timeline().calendar().start_of(period + 1) - buffer.begin;
       return true;
     }
   }
-  const std::unique_lock lock = settle();
+  const std::unique_lock lock = flush();
   return history_.change(model_, period, 1, add);
 }
 
 bool WindowedState::add(Keys keys, Weights weights, Time time) {
   const std::int64_t period = timeline().period_for_record(time);
-  const std::unique_lock lock = settle();
+  const std::unique_lock lock = flush();
   return history_.change(model_, period, keys.size(),
                          [&](Cell& cell) { cell.add(model_, keys, weights); });
 }
 
-void WindowedState::close(Lane& lane) const {
-  lane.length = 0;
-  if (lane.list.size() == 0) return;
-  history_.change(model_, lane.period, 0,
-                  [&](Cell& cell) { cell.add_listed(model_, lane.list.words()); });
-  lane.list.rewind();
+void WindowedState::close(Buffer& buffer) const {
+  buffer.length = 0;
+  if (buffer.list.size() == 0) return;
+  history_.change(model_, buffer.period, 0,
+                  [&](Cell& cell) { cell.add_listed(model_, buffer.list.words()); });
+  buffer.list.rewind();
 }
 
-std::unique_lock<std::mutex> WindowedState::settle() const {
-  const base::AllLocked all(lanes_);
+std::unique_lock<std::mutex> WindowedState::flush() const {
+  const base::AllLocked all(buffers_);
   std::unique_lock lock(mutex_);
-  for (Lane& lane : lanes_) close(lane);
+  for (Buffer& buffer : buffers_) close(buffer);
   return lock;
 }
 
-History WindowedState::settled_history() const {
-  const std::unique_lock lock = settle();
+History WindowedState::flushed_history() const {
+  const std::unique_lock lock = flush();
   return history_;
 }
 
 void WindowedState::merge(const WindowedState& other) {
   model_.require_room_for(other.model_.parameters);
   timeline().calendar().require_same_length(other.timeline().calendar());
-  const History theirs = other.settled_history();
+  const History theirs = other.flushed_history();
   timeline().require_not_far_ahead(theirs.timeline().newest());
-  const std::unique_lock lock = settle();
+  const std::unique_lock lock = flush();
   history_.merge(model_, theirs);
 }
 
 AnySketch WindowedState::last(std::optional<Duration> length, Time now) const {
-  const std::unique_lock lock = settle();
+  const std::unique_lock lock = flush();
   const Span span = length ? timeline().window(*length, now) : timeline().kept();
   return history_.union_of(model_, span).to_sketch(model_);
 }
 
 std::size_t WindowedState::memory_bytes() const {
-  const base::AllLocked all(lanes_);
+  const base::AllLocked all(buffers_);
   const std::scoped_lock lock(mutex_);
   std::size_t bytes = sizeof(*this) + history_.heap_bytes();
-  for (const Lane& lane : lanes_) bytes += lane.list.memory_bytes();
+  for (const Buffer& buffer : buffers_) bytes += buffer.list.memory_bytes();
   return bytes;
 }
 
-codec::Bytes WindowedState::to_bytes() const { return settled_history().to_bytes(model_); }
+codec::Bytes WindowedState::to_bytes() const { return flushed_history().to_bytes(model_); }
 
 }  // namespace weir::live

@@ -1,7 +1,8 @@
 // A History that any threads may add to.
 //
-// Each thread has a lane, where it lists its keys of one period under a lock that is seldom wanted
-// by another. A full lane goes to the history as a batch, and a question empties them all first.
+// Each thread has a buffer, where it lists its keys of one period under a lock that is seldom
+// wanted by another. A full buffer goes to the history as a batch, and a question empties them all
+// first.
 #pragma once
 
 #include <mutex>
@@ -33,9 +34,9 @@ class WindowedState {
   [[nodiscard]] codec::Bytes to_bytes() const;
 
  private:
-  static constexpr std::size_t kLanes = 64;
+  static constexpr std::size_t kBuffers = 64;
 
-  struct alignas(64) Lane {
+  struct alignas(64) Buffer {
     base::SpinLock lock;
     /// It takes the times from `begin`, for `length` microseconds: none while it is closed.
     std::int64_t begin = 0;
@@ -44,15 +45,15 @@ class WindowedState {
     sketch::ShortList list;
   };
 
-  bool add_slowly(Lane& lane, const Key& key, std::int64_t weight, Time time);
-  /// With the lane's lock and the mutex.
-  void close(Lane& lane) const;
-  /// Closes every lane, and keeps them so for as long as the mutex is held.
-  [[nodiscard]] std::unique_lock<std::mutex> settle() const;
-  [[nodiscard]] History settled_history() const;
+  bool add_slowly(Buffer& buffer, const Key& key, std::int64_t weight, Time time);
+  /// With the buffer's lock and the mutex.
+  void close(Buffer& buffer) const;
+  /// Closes every buffer, and keeps them so for as long as the mutex is held.
+  [[nodiscard]] std::unique_lock<std::mutex> flush() const;
+  [[nodiscard]] History flushed_history() const;
 
   Model model_;
-  mutable std::array<Lane, kLanes> lanes_;
+  mutable std::array<Buffer, kBuffers> buffers_;
   mutable std::mutex mutex_;
   mutable History history_;
 };

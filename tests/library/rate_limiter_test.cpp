@@ -1,4 +1,4 @@
-#include "weir/rate_limiter.hpp"
+#include "weir/live/rate_limiter.hpp"
 
 #include <gtest/gtest.h>
 

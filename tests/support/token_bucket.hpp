@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "weir/rate_limiter.hpp"
+#include "weir/live/rate_limiter.hpp"
 
 namespace weir::support {
 

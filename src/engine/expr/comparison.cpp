@@ -74,14 +74,14 @@ Comparison::Comparison(const Condition& condition, input::ColumnParser parser,
     return;
   }
   parser_.number_reader = input::NumberReader(parser_.number_reader.decimal_mark(), first);
-  parser_.time_reader.settle(first);
+  parser_.time_reader.infer_format(first);
   for (const Condition::Literal& literal : condition.values) add_literal(literal, first);
 }
 
 Comparison::Comparison(std::int64_t since, std::int64_t until, input::ColumnParser parser,
                        std::span<const std::string> first)
     : kind_(Condition::Kind::kAtLeast), parser_(std::move(parser)) {
-  parser_.time_reader.settle(first);
+  parser_.time_reader.infer_format(first);
   times_.add(since, until - 1);
 }
 

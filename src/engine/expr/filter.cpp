@@ -56,7 +56,7 @@ Filter::Node Filter::node_of(const Condition& condition) const {
   return node;
 }
 
-void Filter::settle() {
+void Filter::infer_types() {
   if (time_) {
     Node& node =
         root_.parts.emplace_back(Node{.kind = Condition::Kind::kAtLeast, .column = *time_});

@@ -11,7 +11,7 @@
 
 namespace weir::engine {
 
-/// Each thread needs a copy of its own, made after settle().
+/// Each thread needs a copy of its own, made after infer_types().
 class Filter {
  public:
   /// A column for each of fields().
@@ -30,7 +30,7 @@ class Filter {
     first_cells_[n] = std::move(cells);
   }
   /// Ends the looking. Throws InvalidArgument for a literal that does not suit its comparison.
-  void settle();
+  void infer_types();
   [[nodiscard]] bool has_time() const { return time_.has_value(); }
 
   /// Keeps the rows that pass and the first `width` columns. A row is malformed if it cannot be

@@ -23,7 +23,7 @@ class QuestionFilter {
   /// Whether the last of them is each record's time.
   [[nodiscard]] bool has_time() const { return model_.has_time(); }
   void look_at(input::Batch& rows);
-  void settle() { model_.settle(); }
+  void infer_types() { model_.infer_types(); }
 
   void apply(std::size_t worker, input::Batch& rows);
   /// See Filter::may_pass(); `ranges` start with the question's. For one thread at a time.

@@ -18,8 +18,8 @@ class NoisyChoice {
   }
 
   /// After the last offer. `ranked_by` is the cell that orders the rows, if they have it.
-  void settle(AnswerSorter& sorter, double confidence, std::optional<std::size_t> ranked_by,
-              Report& report) {
+  void prepare(AnswerSorter& sorter, double confidence, std::optional<std::size_t> ranked_by,
+               Report& report) {
     if (candidates_ == 0) return;
     double listed = 0;
     Ties ties;

@@ -118,7 +118,7 @@ void GroupTable::flush(bool is_final) {
   buffer_pages_.release();
   base::parallel_for(kPartitions, 1, helpers, [&](unsigned, std::size_t n, std::size_t) {
     if (is_final) partitions_[n].drop_index();
-    partitions_[n].held.store.settle();
+    partitions_[n].held.store.flush();
     measure(partitions_[n]);
   });
   // The answer needs room too.

@@ -64,7 +64,7 @@ void GroupTable::read(const Cursor& cursor, Row& row, Store& store) const {
 void GroupTable::spill() {
   base::parallel_for(kPartitions, 1, threads(), [this](unsigned, std::size_t n, std::size_t) {
     partitions_[n].drop_index();
-    partitions_[n].held.store.settle();
+    partitions_[n].held.store.flush();
   });
   Shares shares = sort();
   const std::size_t first = spilled_.size();
@@ -110,7 +110,7 @@ void GroupTable::merge(std::span<Cursor> cursors, bool whole_groups, bool joins_
   };
   const auto show = [&] {
     if (rows.empty()) return;
-    made.store.settle();
+    made.store.flush();
     use(rows);
     rows.clear();
     made.clear();

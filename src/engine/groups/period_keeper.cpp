@@ -36,8 +36,8 @@ void PeriodKeeper::notice(std::int64_t period) {
   }
 }
 
-bool PeriodKeeper::admit(std::size_t worker, input::Batch& rows,
-                         std::span<const std::int64_t> periods, input::RowProblems& problems) {
+bool PeriodKeeper::filter(std::size_t worker, input::Batch& rows,
+                          std::span<const std::int64_t> periods, input::RowProblems& problems) {
   const std::int64_t count = kept();
   if (count == 0 && !query_.chooses_period && query_.most_ahead == 0) return false;
   const auto leave_out = [&](std::atomic<std::uint64_t>& total, const auto& is_out) {
@@ -65,7 +65,7 @@ bool PeriodKeeper::admit(std::size_t worker, input::Batch& rows,
   if (count != 0) {
     for_each_period([this](std::int64_t period) { notice(period); });
     const std::int64_t oldest =
-        (query_.answers_every_window ? tidied_at_ : newest_.load()) - count + 1;
+        (query_.answers_every_window ? evicted_at_ : newest_.load()) - count + 1;
     leave_out(late_, [oldest](std::int64_t period) { return period < oldest; });
   }
   if (query_.chooses_period) {
@@ -73,20 +73,20 @@ bool PeriodKeeper::admit(std::size_t worker, input::Batch& rows,
     return met_[worker].size() > kMostPeriods;
   }
   return count != 0 && !query_.answers_every_window &&
-         newest_ - tidied_at_ > std::max<std::int64_t>(count, 64);
+         newest_ - evicted_at_ > std::max<std::int64_t>(count, 64);
 }
 
 void PeriodKeeper::forget() {
   if (query_.follows_clock && query_.kept_periods != 0) notice(present());
-  if (kept() == 0 || tidied_at_ == newest_) return;
+  if (kept() == 0 || evicted_at_ == newest_) return;
   // A live alert has yet to judge the windows since its last answer.
-  const std::int64_t answered = std::exchange(tidied_at_, newest_);
+  const std::int64_t answered = std::exchange(evicted_at_, newest_);
   const bool waits = query_.answers_every_window &&
                      !(query_.follows_clock && answered < every_.index(input::kFirstSecond));
-  table_.regroup(every_, (waits ? answered : tidied_at_) - kept() + 1);
+  table_.regroup(every_, (waits ? answered : evicted_at_) - kept() + 1);
 }
 
-void PeriodKeeper::tidy() {
+void PeriodKeeper::evict() {
   forget();
   if (query_.chooses_period) lengthen(true);
 }
@@ -126,7 +126,7 @@ void PeriodKeeper::lengthen(bool allows_gaps) {
   }
   if (every_ == old) return;
   table_.regroup(every_, std::numeric_limits<std::int64_t>::min());
-  if (query_.keep && !starts.empty()) tidied_at_ = newest_ = every_.index(old.start(newest_));
+  if (query_.keep && !starts.empty()) evicted_at_ = newest_ = every_.index(old.start(newest_));
 }
 
 }  // namespace weir::engine

@@ -56,7 +56,7 @@ FieldReaders::FieldReaders(const Query& query, const MeasureSpec& spec, const Fi
   for (std::size_t n = 0; n < keys.size(); ++n) {
     if (guesses || spec.type == KeyType::kNumber || spec.type == KeyType::kInt)
       keys[n].number_reader = input::NumberReader(query.values.decimal_mark, first.keys[n]);
-    if (guesses || spec.type == KeyType::kTime) keys[n].time_reader.settle(first.keys[n]);
+    if (guesses || spec.type == KeyType::kTime) keys[n].time_reader.infer_format(first.keys[n]);
   }
 }
 

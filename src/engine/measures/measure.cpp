@@ -2,8 +2,8 @@
 
 namespace weir::engine {
 
-void Store::settle() {
-  for (const auto& [measure, row] : owners) measure->settle(*row, *this);
+void Store::flush() {
+  for (const auto& [measure, row] : owners) measure->flush(*row, *this);
 }
 
 void Store::clear() {

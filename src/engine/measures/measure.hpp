@@ -34,7 +34,7 @@ struct Store {
   ~Store() { clear(); }
 
   /// Must come between a change of the rows and a look at them.
-  void settle();
+  void flush();
   /// Must come before the rows themselves go.
   void clear();
   [[nodiscard]] std::size_t memory_bytes() const { return lists.memory_bytes() + heap_bytes; }
@@ -76,7 +76,7 @@ class Measure {
   virtual void raise_decimals(int /*decimals*/) {}
 
   /// For a state that is among its store's owners.
-  virtual void settle(Row& /*row*/, Store& /*store*/) const {}
+  virtual void flush(Row& /*row*/, Store& /*store*/) const {}
   virtual void destroy(Row& /*row*/) const {}
 
   /// A multiple of 8.
@@ -176,7 +176,7 @@ class StateUnion {
 
   void merge(const Row& row);
   const Row& row() {
-    held_.store.settle();
+    held_.store.flush();
     return *row_;
   }
   [[nodiscard]] std::size_t memory_bytes() const { return held_.memory_bytes(); }

@@ -190,7 +190,7 @@ void SketchMeasure::combine(Rows into, Rows from, Store& store, bool may_take) c
   }
 }
 
-void SketchMeasure::settle(Row& row, Store& store) const {
+void SketchMeasure::flush(Row& row, Store& store) const {
   change(row, store, [this](Accumulator& sketch) {
     if (sketch.decimals() < prototype_->decimals()) sketch.rescale(prototype_->decimals());
   });

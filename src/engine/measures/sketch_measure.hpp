@@ -46,7 +46,7 @@ class SketchMeasure final : public Measure {
   [[nodiscard]] codec::Bytes parameters() const override { return prototype_->to_bytes(); }
   void adopt(codec::ByteView parameters) override;
   void raise_decimals(int decimals) override { prototype_->rescale(decimals); }
-  void settle(Row& row, Store& store) const override;
+  void flush(Row& row, Store& store) const override;
   void destroy(Row& row) const override { delete state(&row).sketch; }
 
  private:

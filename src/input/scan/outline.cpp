@@ -63,7 +63,7 @@ std::optional<std::string> Outline::time_field() const {
   // Any number could be a time, so those do not count.
   const auto has_times = [](const Field& field) {
     TimeReader reader;
-    reader.settle(field.cells);
+    reader.infer_format(field.cells);
     return 10 * std::ranges::count_if(field.cells,
                                       [&](const std::string& cell) {
                                         return reader.read(cell) && !NumberReader().real(cell);

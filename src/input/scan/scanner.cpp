@@ -128,7 +128,8 @@ class Worker final : public Origin {
       try {
         if (open(*task)) read(*task->reader, gate);
       } catch (const InputError&) {
-        // A cell may look wrong because its block of bzip2 is damaged, and has not been checked yet.
+        // A cell may look wrong because its block of bzip2 is damaged, and has not been checked
+        // yet.
         const Source& source = scan_.sources[source_];
         if (task->is_open && source.head().starts_with("BZh"))
           look_for_damage(source, scan_.options.memory, task->reader->bytes_read());

@@ -76,8 +76,8 @@ class NumberReader {
     bool has_plain_durations = false;
   };
 
-  void settle_mark(std::span<const std::string> first);
-  void settle_unit(std::span<const std::string> first);
+  void infer_mark(std::span<const std::string> first);
+  void infer_unit(std::span<const std::string> first);
   [[nodiscard]] Parsed<double> any_real(std::string_view text) const;
   [[nodiscard]] Parsed<double> nearest_double(const numerals::Decimal& number) const;
 

@@ -273,7 +273,7 @@ std::optional<std::int64_t> TimeReader::epoch(Key number) const {
   return !may_be_compact && dates::is_believable(micros) ? std::optional(micros) : std::nullopt;
 }
 
-void TimeReader::settle_order(std::span<const std::string> first) {
+void TimeReader::infer_order(std::span<const std::string> first) {
   using namespace dates;
   std::size_t all = 0;
   std::size_t day_first = 0;
@@ -302,7 +302,7 @@ void TimeReader::settle_order(std::span<const std::string> first) {
   open_dates_are_odd_ = 10 * all < first.size();
 }
 
-void TimeReader::settle_numbers(std::span<const std::string> first) {
+void TimeReader::infer_numbers(std::span<const std::string> first) {
   using namespace dates;
   constexpr std::int64_t kYear1990 = 631'152'000 * kMicrosPerSecond;
   std::size_t epochs = 0;
@@ -332,11 +332,11 @@ void TimeReader::settle_numbers(std::span<const std::string> first) {
       "since 1970");
 }
 
-void TimeReader::settle(std::span<const std::string> first) {
+void TimeReader::infer_format(std::span<const std::string> first) {
   using namespace dates;
   if (format_.empty()) {
-    settle_order(first);
-    settle_numbers(first);
+    infer_order(first);
+    infer_numbers(first);
   }
   if (!year_) last_day_ = last_day_of(std::nullopt);
   std::size_t days = 0;
@@ -363,7 +363,7 @@ void TimeReader::settle(std::span<const std::string> first) {
   if (yearless == 0 || 2 * yearless < times) {
     last_day_.reset();
   } else if (year_) {
-    settle_new_year(first);
+    infer_new_year(first);
   } else {
     notes_.emplace_back(
         "has times without a year, which are put in the twelve months up to the file's date, or "
@@ -371,7 +371,7 @@ void TimeReader::settle(std::span<const std::string> first) {
   }
 }
 
-void TimeReader::settle_new_year(std::span<const std::string> first) {
+void TimeReader::infer_new_year(std::span<const std::string> first) {
   using namespace dates;
   constexpr int kYear = 366;
   // Records may be a little out of order, and older files may follow newer ones.

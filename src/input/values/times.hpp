@@ -73,9 +73,9 @@ class TimeReader {
   explicit TimeReader(std::string_view format = {}, std::optional<int> year = {},
                       TimeZone zone = {});
   /// Lets the first cells of a field settle what one cell alone leaves open.
-  void settle(std::span<const std::string> first);
+  void infer_format(std::span<const std::string> first);
   /// Lets a log's first times show whether it may run on from the given year into the next.
-  void settle_new_year(std::span<const std::string> first);
+  void infer_new_year(std::span<const std::string> first);
   /// The same reader, for the cells of one input.
   [[nodiscard]] TimeReader of(const InputClock& clock) const;
   /// Whether the first cells were dates without a time of day.
@@ -104,8 +104,8 @@ class TimeReader {
   [[nodiscard]] int year_of(Date date) const;
   [[nodiscard]] std::int64_t from_local(std::int64_t micros) const;
   Problem put_in_order(std::string_view text, dates::Moment& moment) const;
-  void settle_order(std::span<const std::string> first);
-  void settle_numbers(std::span<const std::string> first);
+  void infer_order(std::span<const std::string> first);
+  void infer_numbers(std::span<const std::string> first);
 
   std::string format_;
   std::optional<int> year_;

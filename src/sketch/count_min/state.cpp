@@ -40,7 +40,7 @@ CountMinState::CountMinState(const CountMin::Options& options)
   }
 }
 
-Totals CountMinState::admit(Totals change) const {
+Totals CountMinState::totals_after(Totals change) const {
   if (options_.conservative && change.has_deletes()) {
     throw InvalidArgument(
         "a sketch with conservative update cannot delete or subtract: build it without");
@@ -50,14 +50,14 @@ Totals CountMinState::admit(Totals change) const {
 
 void CountMinState::add_any(const Key& key, std::int64_t weight) {
   if (key.type() == Key::Type::kMissing) return;
-  const Totals totals = admit(Totals::of(weight));
+  const Totals totals = totals_after(Totals::of(weight));
   if (weight != 0) add_hash(kernels::hash_key(key, options_.seed), weight);
   totals_ = totals;
 }
 
 void CountMinState::add(Keys keys, Weights weights) {
   const Batch batch(keys, weights);
-  const Totals totals = admit(batch.totals());
+  const Totals totals = totals_after(batch.totals());
   batch.for_each_block(
       options_.seed,
       [this](Hashes hashes, Weights block_weights, std::size_t) {
@@ -142,7 +142,7 @@ void CountMinState::require_comparable(const CountMinState& other, Recipe theirs
 
 void CountMinState::combine(const CountMinState& other, int sign) {
   require_comparable(other, other.options_.recipe);
-  const Totals totals = admit(sign > 0 ? other.totals_ : other.totals_.negated());
+  const Totals totals = totals_after(sign > 0 ? other.totals_ : other.totals_.negated());
   if (other.is_exact()) {
     for (const Pair& pair : other.pairs_.sorted()) add_hash(pair.hash, sign * pair.count);
   } else {
@@ -158,7 +158,7 @@ void CountMinState::merge(const CountMinState& other) {
 }
 
 void CountMinState::subtract(const CountMinState& other, CountMin::Difference difference) {
-  if (options_.conservative) (void)admit({-1, 1});
+  if (options_.conservative) (void)totals_after({-1, 1});
   combine(other, -1);
   options_.signed_counts = difference == CountMin::Difference::kSigned;
 }

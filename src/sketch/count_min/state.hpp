@@ -60,7 +60,7 @@ class CountMinState {
 
   [[nodiscard]] std::size_t exact_limit() const { return shape().cells() / 8; }
   /// The totals after taking on `change`; throws if the sketch cannot.
-  [[nodiscard]] Totals admit(Totals change) const;
+  [[nodiscard]] Totals totals_after(Totals change) const;
   void require_comparable(const CountMinState& other, Recipe theirs) const;
   void require_no_negative_count() const;
 

@@ -44,13 +44,13 @@ std::size_t HeavyHittersState::capacity_for_share(double share) {
   return std::max<std::size_t>(std::ceil(4 / share), HeavyHitters::Options().capacity);
 }
 
-std::int64_t HeavyHittersState::admit(Totals change) const {
+std::int64_t HeavyHittersState::total_after(Totals change) const {
   return change.plus({total_, total_}).sum;
 }
 
 void HeavyHittersState::add(const Key& key, std::int64_t weight) {
   if (key.type() == Key::Type::kMissing) return;
-  const std::int64_t total = admit(Totals::of(weight));
+  const std::int64_t total = total_after(Totals::of(weight));
   const std::uint64_t hash = key.hash(seed_);
   if (const Id id = table_.find(hash)) {
     table_.add(id, weight);
@@ -69,7 +69,7 @@ void HeavyHittersState::add(const Key& key, std::int64_t weight) {
 
 void HeavyHittersState::add(Keys keys, Weights weights) {
   const Batch batch(keys, weights);
-  const std::int64_t total = admit(batch.totals());
+  const std::int64_t total = total_after(batch.totals());
   saw_text_ = saw_text_ || has_text(batch.keys());
   batch.for_each_block(
       seed_,
@@ -84,7 +84,7 @@ bool HeavyHittersState::add_entries(Keys keys, Weights weights,
                                     std::span<const std::uint32_t> entries, std::span<Id> ids) {
   // Candidates keep their numbers until the first eviction.
   if (!is_exact() || table_.size() + keys.size() > capacity_) return false;
-  const std::int64_t total = admit(Totals::of(keys.size(), weights));
+  const std::int64_t total = total_after(Totals::of(keys.size(), weights));
   for (std::size_t n = 0; n < entries.size(); ++n) {
     const std::int64_t weight = weights.empty() ? 1 : weights[n];
     if (Id& id = ids[entries[n]]; id != 0) [[likely]] {
@@ -140,7 +140,7 @@ void HeavyHittersState::merge(const HeavyHittersState& other) {
   require_same("seed", seed_, other.seed_);
   shape_.require_same(other.shape_);
   require_same(recipe_, other.recipe_);
-  const std::int64_t total = admit(Totals::of(other.total_));
+  const std::int64_t total = total_after(Totals::of(other.total_));
 
   for (Id id = 1; id <= table_.size(); ++id) {
     const std::uint64_t hash = table_.counter(id).hash;

@@ -57,7 +57,7 @@ class HeavyHittersState {
 
  private:
   /// The total after taking on `change`; throws OverflowError.
-  [[nodiscard]] std::int64_t admit(Totals change) const;
+  [[nodiscard]] std::int64_t total_after(Totals change) const;
   void add_block(Hashes hashes, Weights weights, Keys keys, std::size_t first);
   void evict_down_to(std::size_t keep);
   [[nodiscard]] bool ranks_before(CandidateTable::Id a, CandidateTable::Id b) const;

@@ -103,7 +103,7 @@ void TableRows::choose_rows(std::size_t first, std::size_t last) {
     const bool is_doubtful = odd || follows_gap_ || dialect_->is_drawn || dialect_->has_odd_rows ||
                              is_ragged(record) ||
                              may_not_be_data(start, base_ + index_->stops[record.first + 1]);
-    if (is_doubtful && !admit(record, odd)) continue;
+    if (is_doubtful && !is_data(record, odd)) continue;
     narrowest_ = std::min(narrowest_, record.width);
     widest_ = std::max(widest_, record.width);
     out_.places()[kept] = reinterpret_cast<std::uintptr_t>(start);
@@ -140,7 +140,7 @@ void TableRows::look_closer(Record record) {
   follows_gap_ &= row_.filled() == 1;
 }
 
-bool TableRows::admit(Record record, bool is_odd) {
+bool TableRows::is_data(Record record, bool is_odd) {
   const std::string_view text = text_of(record);
   const bool followed_gap = std::exchange(follows_gap_, true);
   if (is_blank(text) || (dialect_->is_drawn && is_drawing(text))) {

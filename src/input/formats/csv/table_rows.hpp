@@ -33,7 +33,7 @@ class TableRows : public RecordParser {
   [[nodiscard]] bool may_not_be_data(const char* start, const char* end_of_cell) const;
   [[nodiscard]] bool is_surely_data(Record record);
   /// Reports what is doubtful about a record, and says whether it gives a row.
-  bool admit(Record record, bool is_odd);
+  bool is_data(Record record, bool is_odd);
   bool rescue(std::string_view lines) override;
 
   [[nodiscard]] bool may_be_total(Record record) const;

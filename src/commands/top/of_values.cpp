@@ -1,4 +1,4 @@
-#include "commands/top_values.hpp"
+#include "commands/top/of_values.hpp"
 
 #include <fmt/format.h>
 

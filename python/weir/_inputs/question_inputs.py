@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import import_module
 from typing import Any, NamedTuple
 
-from weir import _byte_sources, _core, _file_systems
+from weir import _core, _file_systems
 from weir._errors import InvalidArgument
-from weir._key_columns import speaks_arrow
-from weir._keys import is_instance
+from weir._inputs import byte_sources
+from weir._inputs.key_columns import speaks_arrow
+from weir._inputs.keys import is_instance
 from weir._optional import optional_module
 from weir._saved import Sketch
 
@@ -33,7 +34,7 @@ class Input(NamedTuple):
     name: bytes
     frame: Frame | None = None
     content: bytes | None = None
-    source: _byte_sources.ByteSource | None = None
+    source: byte_sources.ByteSource | None = None
     # Those of a folder.
     files: tuple["Input", ...] = ()
     # Only the records that go with these bytes are read.
@@ -80,7 +81,7 @@ def _input(source: Any, rereads: bool) -> Input:
     if isinstance(source, bytes | bytearray | memoryview):
         return Input(name, content=bytes(source))
     if _is_file(source) and not speaks_arrow(source):
-        return Input(name, source=_byte_sources.of_open_file(source, rereads))
+        return Input(name, source=byte_sources.of_open_file(source, rereads))
     return Input(name, _frame(source))
 
 

@@ -1,10 +1,10 @@
-#include "commands/top_distinct.hpp"
+#include "commands/top/by_distinct.hpp"
 
 #include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <mutex>
 
-#include "commands/second_pass.hpp"
+#include "commands/top/second_pass.hpp"
 #include "engine/kinds/sample.hpp"
 #include "engine/make_query.hpp"
 #include "engine/report/estimate_rows.hpp"

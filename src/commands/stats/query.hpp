@@ -1,7 +1,7 @@
 // What the flags of `stats` ask for: the states to keep, and the terms to work out from them.
 #pragma once
 
-#include "commands/stats_terms.hpp"
+#include "commands/stats/terms.hpp"
 
 namespace weir::engine {
 

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "weir/detail/live.hpp"
-#include "weir/time.hpp"
+#include "weir/live/time.hpp"
 
 namespace weir {
 

@@ -1,4 +1,4 @@
-#include "commands/report_questions.hpp"
+#include "commands/report/usual_questions.hpp"
 
 #include <fmt/format.h>
 
@@ -131,7 +131,7 @@ class UsualQuestions {
     const std::optional<std::string> time = time_field();
     const Field field = time ? outline_.find(*time) : nullptr;
     input::TimeReader reader = request_.values.parser().time_reader;
-    if (field != nullptr) reader.settle(field->cells);
+    if (field != nullptr) reader.infer_format(field->cells);
     if (request_.time || (time && (field == nullptr ||
                                    mostly(field, [&](auto& cell) { return reader.read(cell); }))))
       add(std::move(title), question + " --every auto");

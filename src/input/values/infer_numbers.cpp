@@ -13,11 +13,11 @@ namespace weir::input {
 
 NumberReader::NumberReader(char decimal_mark, std::span<const std::string> first)
     : decimal_mark_(decimal_mark), remarks_(std::make_shared<Remarks>()) {
-  if (decimal_mark == 0) settle_mark(first);
-  settle_unit(first);
+  if (decimal_mark == 0) infer_mark(first);
+  infer_unit(first);
 }
 
-void NumberReader::settle_mark(std::span<const std::string> first) {
+void NumberReader::infer_mark(std::span<const std::string> first) {
   using namespace numerals;
   struct Votes {
     void add(std::string_view text) { example = count++ == 0 ? text : example; }
@@ -58,7 +58,7 @@ void NumberReader::settle_mark(std::span<const std::string> first) {
   }
 }
 
-void NumberReader::settle_unit(std::span<const std::string> first) {
+void NumberReader::infer_unit(std::span<const std::string> first) {
   using namespace numerals;
   // Enough to show a column of long decimals, which real() does not check one by one.
   std::size_t checks_left = 256;

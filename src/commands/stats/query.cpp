@@ -1,4 +1,4 @@
-#include "commands/stats_query.hpp"
+#include "commands/stats/query.hpp"
 
 #include <fmt/ranges.h>
 
@@ -63,9 +63,13 @@ void require_counts(const Condition& condition, const std::vector<NamedFormula>&
   for (const Condition& part : condition.parts) require_counts(part, known);
   if (condition.values.empty()) return;
   const Function* const function = find_formula("having", condition.field, known).function;
-  const auto is_text = [](const Condition::Literal& value) { return !input::NumberReader().real(value.text); };
-  if (function != nullptr && function->sketch == &kHeavyHittersKind && std::ranges::any_of(condition.values, is_text))
-    throw InvalidArgument(fmt::format("--having tests how often the value of {} occurs, and not which it is", condition.field));
+  const auto is_text = [](const Condition::Literal& value) {
+    return !input::NumberReader().real(value.text);
+  };
+  if (function != nullptr && function->sketch == &kHeavyHittersKind &&
+      std::ranges::any_of(condition.values, is_text))
+    throw InvalidArgument(fmt::format(
+        "--having tests how often the value of {} occurs, and not which it is", condition.field));
 }
 
 std::int64_t periods_in(const std::optional<Period>& length, const GroupBy& group_by,
@@ -160,7 +164,8 @@ StatsQuery::StatsQuery(Plan& plan, const Request& request) {
           query.measures, [&](const MeasureSpec& each) { return is_same_state(each, wanted); });
       if (kept == query.measures.end()) {
         std::string asked = list_states({&wanted, 1});
-        if (wanted.sketch == nullptr) asked.replace(0, function_of(wanted).name.size(), formula.function->name);
+        if (wanted.sketch == nullptr)
+          asked.replace(0, function_of(wanted).name.size(), formula.function->name);
         throw MismatchError(fmt::format("{} does not keep {}; it can answer from {}",
                                         plan.inputs().saved[0].name, asked,
                                         list_states(query.measures)));

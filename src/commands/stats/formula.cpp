@@ -1,4 +1,4 @@
-#include "commands/stats_formula.hpp"
+#include "commands/stats/formula.hpp"
 
 #include <fmt/ranges.h>
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sized
 from importlib.util import find_spec
 from typing import Any, Literal, NamedTuple
 
-from weir._keys import is_instance
+from weir._inputs.keys import is_instance
 
 _ONE_KEY = str | bytes | bytearray | memoryview
 _TICKS_PER_DAY = {"s": 86_400, "ms": 86_400 * 10**3, "us": 86_400 * 10**6, "ns": 86_400 * 10**9}

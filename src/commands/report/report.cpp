@@ -1,4 +1,4 @@
-#include "commands/report.hpp"
+#include "commands/report/report.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <deque>
 
 #include "commands/commands.hpp"
-#include "commands/report_questions.hpp"
+#include "commands/report/usual_questions.hpp"
 #include "engine/arguments.hpp"
 #include "engine/flags.hpp"
 #include "engine/save.hpp"

@@ -4,9 +4,9 @@
 #include <boost/unordered/unordered_flat_map.hpp>
 
 #include "commands/commands.hpp"
-#include "commands/second_pass.hpp"
-#include "commands/top_distinct.hpp"
-#include "commands/top_values.hpp"
+#include "commands/top/by_distinct.hpp"
+#include "commands/top/of_values.hpp"
+#include "commands/top/second_pass.hpp"
 #include "engine/kinds/heavy_hitters.hpp"
 #include "engine/kinds/sample.hpp"
 #include "engine/make_query.hpp"

@@ -6,8 +6,8 @@ from typing import Any
 
 from weir import _core
 from weir._errors import InvalidArgument
-from weir._key_columns import is_collection
-from weir._keys import is_instance, plain_key
+from weir._inputs.key_columns import is_collection
+from weir._inputs.keys import is_instance, plain_key
 
 #: A datetime, which is in UTC if it has no zone, or seconds since 1970.
 Time = date | float

@@ -1,4 +1,4 @@
-#include "commands/stats_terms.hpp"
+#include "commands/stats/terms.hpp"
 
 #include <set>
 
@@ -78,7 +78,7 @@ PeriodTotals::PeriodTotals(Aggregation& aggregation, std::span<const Term> terms
       layout.combine(row_of(shares_[0], place), {&row, 1}, shares_[0].held.store, true);
     share.held.clear();
   }
-  shares_[0].held.store.settle();
+  shares_[0].held.store.flush();
 }
 
 const Row* PeriodTotals::find(std::int64_t period, std::int64_t window) const {

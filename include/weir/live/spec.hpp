@@ -17,8 +17,8 @@
 #include <string_view>
 
 #include "weir/error.hpp"
+#include "weir/live/time.hpp"
 #include "weir/recipe.hpp"
-#include "weir/time.hpp"
 
 namespace weir {
 

@@ -2,7 +2,7 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 
 #include "commands/commands.hpp"
-#include "commands/stats_query.hpp"
+#include "commands/stats/query.hpp"
 #include "engine/groups/answer_sorter.hpp"
 #include "engine/groups/choice.hpp"
 #include "engine/kinds/distinct.hpp"
@@ -33,7 +33,7 @@ class StatsQuestion final : public AnsweredQuestion {
       const FirstCells& first = aggregation.first_cells(term.measure);
       having_.look_at(n, first.weights.empty() ? first.keys[0] : first.weights);
     }
-    having_.settle();
+    having_.infer_types();
   }
 
  private:
@@ -167,9 +167,9 @@ class StatsQuestion final : public AnsweredQuestion {
     sort_rows(periods, all ? &*all : nullptr, sorter, choice);
     const std::size_t ranked_by =
         std::ranges::find(stats_.shown, stats_.sorted_by) - stats_.shown.begin();
-    choice.settle(sorter, request_.confidence,
-                  ranked_by < stats_.shown.size() ? std::optional(ranked_by) : std::nullopt,
-                  report);
+    choice.prepare(sorter, request_.confidence,
+                   ranked_by < stats_.shown.size() ? std::optional(ranked_by) : std::nullopt,
+                   report);
 
     std::optional<PeriodTotals> rest;
     if (request_.rest) {

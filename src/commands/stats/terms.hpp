@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "commands/stats_formula.hpp"
+#include "commands/stats/formula.hpp"
 #include "engine/aggregation.hpp"
 
 namespace weir::engine {

@@ -14,9 +14,9 @@
 #include <vector>
 
 #include "weir/heavy_hitters.hpp"
+#include "weir/live/spec.hpp"
 #include "weir/overlap.hpp"
 #include "weir/range_sketch.hpp"
-#include "weir/spec.hpp"
 
 namespace weir {
 

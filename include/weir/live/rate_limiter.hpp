@@ -14,7 +14,7 @@
 #include "weir/detail/box.hpp"
 #include "weir/error.hpp"
 #include "weir/key.hpp"
-#include "weir/time.hpp"
+#include "weir/live/time.hpp"
 
 namespace weir {
 

@@ -1,0 +1,1 @@
+"""Answers and sketches as frames, plots and text."""
