@@ -301,7 +301,8 @@ def test_the_real_logrotate(weir, how, packing):
 
 def stack_traces(n):
     trace = "java.lang.Error: x\n\tat a.B.c(B.java:1)\n\tat a.B.d(B.java:2)\n" * (n % 3 == 0)
-    return f"2026-03-01 10:{n // 60:02}:{n % 60:02},000 {'ERROR' if trace else 'INFO'} step {n}\n{trace}"
+    level = "ERROR" if trace else "INFO"
+    return f"2026-03-01 10:{n // 60:02}:{n % 60:02},000 {level} step {n}\n{trace}"
 
 
 def cut_in_parts(n):
