@@ -32,6 +32,12 @@ std::vector<std::string> typed_keys(Context& context, const Request& request) {
   return keys;
 }
 
+void describe_counter(const CountMin& counter, Report& report) {
+  report.summary.set("epsilon", counter.epsilon());
+  report.summary.set("delta", counter.delta());
+  report.summary.set("signed", counter.signed_counts());
+}
+
 template <class Counter>
 class CountQuestion final : public SketchQuestion {
  public:
@@ -68,11 +74,7 @@ class CountQuestion final : public SketchQuestion {
     report.and_flag("exact", counter.is_exact());
     if (!group_by_.any())
       report.summary.set("total", ResultValue::scaled(counter.total(), recipe().weight_decimals));
-    if constexpr (std::same_as<Counter, CountAccumulator>) {
-      report.summary.set("epsilon", counter.epsilon());
-      report.summary.set("delta", counter.delta());
-      report.summary.set("signed", counter.signed_counts());
-    }
+    if constexpr (std::same_as<Counter, CountAccumulator>) describe_counter(counter, report);
   }
 
   /// A sketch does not know its --type, but a key that is there only in that type's spelling shows
@@ -142,6 +144,10 @@ class TotalQuestion final : public NumberQuestion {
     report.quantity = request_.weight.value_or("count");
     report.bars = group_by_.any();
     report.summary.set("exact", true);
+    if constexpr (std::same_as<Counter, CountAccumulator>) {
+      if ((request_.save || request_.keep_sketch) && !request_.is_part && !request_.history)
+        describe_counter(Counter::of(prototype()), report);
+    }
   }
 };
 

@@ -131,6 +131,8 @@ codec::Bytes save_if_asked(Context& context, const Request& request,
   if (!request.keep_sketch) return {};
   if (!saved.groups) return std::move(saved.bytes);
   if (saved.groups->file_size() > context.budget.limit()) context.budget.refuse("the saved groups");
+  // It is copied into the payload, and that into the file.
+  if (request.is_part) context.hold_in_report(3 * saved.groups->file_size());
   codec::Bytes kept;
   kept.reserve(saved.groups->file_size());
   write([&](codec::ByteView piece) { kept.insert(kept.end(), piece.begin(), piece.end()); });

@@ -76,6 +76,7 @@ Report AnsweredQuestion::finish() {
   aggregation.close_gaps();
   is_final_ = true;
   Report report = answer(periods_of(0));
+  if (request_.is_part) plan_.context.hold_in_report(report.rows.memory_bytes());
   report.sketch = std::move(kept);
   return report;
 }
@@ -85,6 +86,7 @@ void AnsweredQuestion::make_room(Report& report) const {
   const std::size_t bytes = report.rows.memory_bytes();
   if (bytes < kBlock) return;
   const Context& context = plan_.context;
+  if (request_.is_part) context.require_room_in_report(bytes);
   const bool must = bytes > std::max(context.budget.spare() / 3, context.budget.limit() / 32);
   if (is_final_ && !request_.is_part && context.control.on_rows &&
       context.control.on_rows(report, must)) {

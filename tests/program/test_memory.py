@@ -118,3 +118,11 @@ def test_an_answer_too_long_is_refused_before_it_is_made(weir):
     rows = lines(["time,k", *(f"{1_767_225_600 + n},a" for n in range(10_001))])
     result = within(weir, 64, "cohorts", "-f", "k", "--every", "1s", stdin=rows, status=1)
     assert "50015001 rows" in result.err
+
+
+@pytest.mark.unsanitized
+def test_a_report_that_cannot_fit_is_refused_within_the_limit(weir):
+    asked = [f"--ask=stats --by 1 -m count,distinct(1),p{q}(1)" for q in (50, 90, 99)]
+    weir.write("t", lines(range(100_000)))
+    assert "--memory" in within(weir, 64, "report", "t", *asked, status=1).err
+    assert within(weir, 64, "report", "t", *(f"{each} -n 1" for each in asked)).out

@@ -264,3 +264,11 @@ def test_messages_name_the_measure_that_was_asked_for(weir):
     weir.refuses("stats", "s.weir", "-m", "max(n)", saying="does not keep max(n)")
     weir.refuses("stats", "s.weir", "--having", "t = a", saying="how often", status=2)
     assert len(weir.rows("stats", "s.weir", "--having", "t = 1")) == 1
+
+
+def test_a_cell_too_large_to_sum_stops_neither_a_table_nor_a_report(weir):
+    rows = [f"{'ab'[n % 2]},{n}.5" for n in range(60)]
+    weir.write("t.csv", "k,n\n" + "\n".join([*rows, "a,1e30"]))
+    result = weir.run("stats", "t.csv", "-m", "count, sum(n)")
+    assert result.out == "count\tsum(n)\n61\t1800.0\n" and "t.csv:62:" in result.err
+    assert weir.json("report", "t.csv")["input"]["malformed"] == 0

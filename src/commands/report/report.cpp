@@ -169,6 +169,7 @@ Report run_report(Plan& plan) {
     if (each.kind != codec::Kind::kReport)
       throw FormatError(FormatError::Code::kWrongKind,
                         each.name + " is a saved sketch, and not a saved report");
+    context.hold_in_report(2 * each.bytes.size());
     saved.push_back(
         {each.name, with_file_name(each.name, [&] { return read_report_file(each.bytes); })});
   }

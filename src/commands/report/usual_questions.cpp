@@ -86,7 +86,11 @@ class UsualQuestions {
     Field category = nullptr;
     std::vector<std::string> measures{"count"};
     for (const input::Outline::Field& field : fields) {
-      if (!parts.empty() && field.name == time_field()) continue;
+      // A time that is known only by its values may be just another field.
+      const bool is_called_time =
+          request_.time ||
+          &field == first_of({"time", "timestamp", "@timestamp", "ts", "datetime", "date"});
+      if (!parts.empty() && is_called_time && field.name == time_field()) continue;
       ask(field.name, "distinct -f {}", &field);
       // A few different numbers, such as years or codes, say more as a list.
       constexpr std::size_t kFew = 20;
@@ -99,7 +103,7 @@ class UsualQuestions {
             return std::ranges::all_of(cell, input::is_digit);
           });
       if (is_measure && !is_number_of_record && measures.size() < 4)
-        measures.push_back(fmt::format("mean({0}), p99({0})", operand(&field)));
+        measures.push_back(fmt::format("median({0}), p99({0})", operand(&field)));
       if (category == nullptr && !is_measure && different > 1 &&
           8 * different <= field.cells.size())
         category = &field;

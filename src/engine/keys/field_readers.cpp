@@ -51,7 +51,7 @@ FieldReaders::FieldReaders(const Query& query, const MeasureSpec& spec, const Fi
                            bool guesses_type, std::optional<int> saved_decimals)
     : keys(first.keys.size(), query.values.parser()),
       weight(input::NumberReader(query.values.decimal_mark, first.weights),
-             {spec.decimals, saved_decimals, query.is_strict}, first.weights) {
+             {spec.decimals, saved_decimals, query.is_strict, query.is_table}, first.weights) {
   const bool guesses = guesses_type && !spec.type;
   for (std::size_t n = 0; n < keys.size(); ++n) {
     if (guesses || spec.type == KeyType::kNumber || spec.type == KeyType::kInt)

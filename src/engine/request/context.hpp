@@ -43,6 +43,19 @@ struct Context {
     };
   }
 
+  /// A report is whole in memory, its answers and its file, so together they may take only a part
+  /// of the budget. Throws if `bytes` more would pass that.
+  void require_room_in_report(std::uint64_t bytes) const {
+    if (report_bytes + bytes > std::max<std::uint64_t>(budget.limit() / 2, 32 << 20))
+      budget.refuse("a report with so many groups, which a question by itself could spill,");
+  }
+  void hold_in_report(std::uint64_t bytes) {
+    require_room_in_report(bytes);
+    if (moment != Moment::kEnd) return;
+    report_bytes += bytes;
+    budget.note(static_cast<std::int64_t>(bytes));
+  }
+
   /// A remembered question adds to it when the inputs are opened.
   Request& request;
   Control& control;
@@ -57,6 +70,7 @@ struct Context {
   /// The inputs so far that are pipes, whose writer a later one may be waiting for.
   std::vector<input::Source> pipes;
 
+  std::uint64_t report_bytes = 0;
   /// The saved inputs that are read a block at a time.
   std::size_t open_files = 0;
 

@@ -79,7 +79,7 @@ Parsed<std::int64_t> WeightReader::read(std::string_view text, const NumberReade
   }
   const std::optional<std::uint64_t> magnitude = number.whole(decimals_);
   if (!magnitude || *magnitude >> 63 != 0) {
-    return Problem{Verdict::kFatal,
+    return Problem{rules_.skips_large ? Verdict::kMalformed : Verdict::kFatal,
                    decimals_ == 0 ? "is too large: it would overflow 2^63 - 1"
                                   : "is too large: with its decimals it would overflow 2^63 - 1; "
                                     "--decimals can keep fewer"};

@@ -21,6 +21,8 @@ class WeightReader {
     std::optional<int> saved_decimals;
     /// Rounding is fatal.
     bool strict = false;
+    /// One that is too large is malformed, and not fatal.
+    bool skips_large = false;
   };
 
   WeightReader(NumberReader numbers, Rules rules, std::span<const std::string> first = {});
