@@ -87,7 +87,10 @@ std::string command_help(const Command& command) {
   for (const Flag& flag : engine::flags()) {
     if (!flag.belongs_to(command.name)) continue;
     if (flag.section != section) out += fmt::format("\n{}\n", section = flag.section);
-    const std::string usage = fmt::format("  {}{}", flag.letter != 0 ? "" : "    ", usage_of(flag));
+    std::string usage = fmt::format("  {}{}", flag.letter != 0 ? "" : "    ", usage_of(flag));
+    if (usage.size() > kWidth)
+      usage.insert(usage.rfind('|', kWidth - 1) + 1,
+                   fmt::format("\n{:{}}", "", usage.rfind(' ') + 1));
     out += usage.size() + 2 > kFlagColumn ? fmt::format("{}\n{:{}}", usage, "", kFlagColumn)
                                           : fmt::format("{:{}}", usage, kFlagColumn);
     out += wrapped(flag.help, kFlagColumn);
