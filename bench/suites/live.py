@@ -19,7 +19,8 @@ def work(name: str, program: Path, *words: object, simd: str = "") -> Contender:
         env = os.environ | {"WEIR_SIMD": simd} if simd else None
         output = subprocess.check_output([program, *map(str, words)], env=env)
         seconds, answer, grown = map(float, output.split())
-        return Run(seconds, answer, int(grown))
+        # Only the groups grow while they are timed.
+        return Run(seconds, answer, int(grown) if grown > 5e6 else None)
 
     return Contender(name, run)
 

@@ -65,11 +65,11 @@ int main(int count, char** words) try {
   const std::vector<Request> requests = read_log(words[1]);
   Service service;
   // A client keeps to one thread, as it would to one connection.
-  std::vector<std::thread> threads;
-  for (std::uint64_t own = 0; own < 4; ++own) {
-    threads.emplace_back([&, own] {
+  std::vector<std::thread> threads(4);
+  for (std::uint64_t own = 0; own < threads.size(); ++own) {
+    threads[own] = std::thread([&, own] {
       for (const Request& request : requests) {
-        if (weir::Key(request.client).hash() % 4 == own) service.handle(request);
+        if (weir::Key(request.client).hash() % threads.size() == own) service.handle(request);
       }
     });
   }

@@ -12,7 +12,7 @@ struct Access;
 template <class T>
 class Box {
  public:
-  explicit Box(T value)
+  explicit Box(T value)  // NOLINT(performance-unnecessary-value-param): most states can move
       : value_(new T(std::move(value)), [](T* old) { delete old; }),
         clone_([](const T& original) { return new T(original); }) {}
   Box(const Box& other)
