@@ -30,8 +30,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LES
 endif()
 if(WEIR_SANITIZE)
   add_compile_options(-fsanitize=${WEIR_SANITIZE} -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS)
-  # xxHash insists on inlining that -Og does not do.
-  add_compile_definitions(XXH_NO_INLINE_HINTS=1)
   add_link_options(-fsanitize=${WEIR_SANITIZE})
   # At -Og, GCC 12 cannot inline what xxHash 0.8.1 says that it must.
   add_compile_definitions(XXH_NO_INLINE_HINTS=1)

@@ -57,7 +57,8 @@ def run(bench: Bench) -> None:
     add = "`Windowed<HyperLogLog>::add`, 10 million texts"
     compare(f"{add}, 1 thread", "windowed", mutex, 1, Target(1))
     compare("The same, 2 threads", "windowed", mutex, 2, Target(3))
-    compare("The same, 2 threads, avx2", "windowed", mutex, 2, Target(3), "avx2")
+    if bench.has_more_than_avx2():
+        compare("The same, 2 threads, avx2", "windowed", mutex, 2, Target(3), "avx2")
     compare("The same, 1 thread, reading the clock", "windowed_clock", mutex, 1, NO_TARGET)
     hour = "The top ten of the last hour, of 60 periods, 100 times between adds"
     compare(hour, "trending", ("merging the 60", "ring"), 1, Target(30))

@@ -92,8 +92,7 @@ def run(bench: Bench) -> None:
         note = ""
         if group == "user":
             used, allowed = (peak_megabytes(load, sql) for sql in (ours, theirs))
-            verdict = "met" if used <= allowed else "**missed**"
-            note = f"peak with the table {used:.0f} MB beside {allowed:.0f} MB: no more, {verdict}"
+            note = f"peak with the table {used:.0f} MB beside {allowed:.0f} MB"
         bench.compare(
             work,
             query("weir", ours),

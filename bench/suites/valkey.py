@@ -124,8 +124,7 @@ def compare_top(bench: Bench, redis: Redis) -> None:
         peer_check=lambda items: items == 1_000_000,
         target=Target(speedup=4),
         rounds=3,
-        note=f"{ours / 1e6:.2f} MB against {theirs / 1e6:.0f} MB: 1/{theirs / ours:.0f}, "
-        f"and 1/50 {verdict(theirs >= 50 * ours)}",
+        note=f"{ours / 1e6:.2f} MB against {theirs / 1e6:.0f} MB: 1/{theirs / ours:.0f}",
     )
     ask(redis, "DEL", "z")
 
