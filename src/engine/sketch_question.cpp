@@ -86,7 +86,8 @@ void AnsweredQuestion::make_room(Report& report) const {
   const std::size_t bytes = report.rows.memory_bytes();
   if (bytes < kBlock) return;
   const Context& context = plan_.context;
-  if (request_.is_part) context.require_room_in_report(bytes);
+  // Rows are copied as they grow.
+  if (request_.is_part) context.require_room_in_report(2 * bytes);
   const bool must = bytes > std::max(context.budget.spare() / 3, context.budget.limit() / 32);
   if (is_final_ && !request_.is_part && context.control.on_rows &&
       context.control.on_rows(report, must)) {

@@ -84,7 +84,7 @@ def test_a_chart_has_a_scale_and_dates(weir):
     scale = texts.index("40")
     assert texts[scale : scale + 3] == ["40", "20", "0"]
     assert [f"2026-03-{day:02}" for day in (1, 5, 9, 13)] == [
-        text for text in texts[: texts.index("All numbers")] if text.startswith("2026")
+        text for text in texts[: texts.index("All numbers")] if re.fullmatch("2026-..-..", text)
     ]
 
 

@@ -164,6 +164,7 @@ Report report(Context& context) {
 Report run_report(Plan& plan) {
   Context& context = plan.context;
   const Request& request = context.request;
+  context.budget.set_aside(context.budget.limit() / 4);
   std::vector<SavedReport> saved;
   for (const SavedSketch& each : plan.inputs().saved) {
     if (each.kind != codec::Kind::kReport)

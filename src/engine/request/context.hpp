@@ -43,17 +43,15 @@ struct Context {
     };
   }
 
-  /// A report is whole in memory, its answers and its file, so together they may take only a part
-  /// of the budget. Throws if `bytes` more would pass that.
+  /// A report is whole in memory, its answers and its file, so together they have a quarter
+  /// of the budget set aside. Throws if `bytes` more would pass that.
   void require_room_in_report(std::uint64_t bytes) const {
-    if (report_bytes + bytes > std::max<std::uint64_t>(budget.limit() / 2, 32 << 20))
+    if (report_bytes + bytes > std::max<std::uint64_t>(budget.limit() / 4, 16 << 20))
       budget.refuse("a report with so many groups, which a question by itself could spill,");
   }
   void hold_in_report(std::uint64_t bytes) {
     require_room_in_report(bytes);
-    if (moment != Moment::kEnd) return;
-    report_bytes += bytes;
-    budget.note(static_cast<std::int64_t>(bytes));
+    if (moment == Moment::kEnd) report_bytes += bytes;
   }
 
   /// A remembered question adds to it when the inputs are opened.

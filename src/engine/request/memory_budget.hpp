@@ -24,6 +24,8 @@ class MemoryBudget {
   [[nodiscard]] std::uint64_t spare() const {
     return room_ - std::min<std::uint64_t>(room_, std::max<std::int64_t>(used_, 0));
   }
+  /// Makes groups spill so much sooner.
+  void set_aside(std::uint64_t bytes) { room_ -= std::min(room_, bytes); }
   /// As charge(), for what can be spilled and so is never refused.
   void note(std::int64_t bytes) { used_ += bytes; }
   /// Takes bytes, or returns them if negative, from any thread. Throws an Error that names `what`.

@@ -16,6 +16,9 @@ std::unique_ptr<Reader> open_reader(const Source& source, const ReadOptions& opt
   } catch (const InvalidArgument&) {
     if (!options.live) look_for_damage(*opening.stream, *raw);
     throw;
+  } catch (const InputError&) {
+    look_for_damage(source, options.memory);
+    throw;
   }
 }
 
@@ -29,7 +32,7 @@ void look_for_damage(ByteStream& stream, const RawBytes& raw, std::uint64_t past
 }
 
 void look_for_damage(const Source& source, std::uint64_t memory, std::uint64_t past) {
-  if (source.table() || !source.can_reread()) return;
+  if (!source.can_reread() || !source.head().starts_with("BZh")) return;
   const std::shared_ptr<RawBytes> raw = source.open();
   look_for_damage(*decompressed(raw, source.name(), memory), *raw, past);
 }

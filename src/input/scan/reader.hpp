@@ -47,7 +47,7 @@ class Reader {
 /// A decompressor checks a block only after giving it out, so what looks like a wrong field may be
 /// damage. Reads on until that would have thrown.
 void look_for_damage(ByteStream& stream, const RawBytes& raw, std::uint64_t past = 0);
-/// The same for a file, from its start to a block `past` so many stored bytes.
+/// The same for a file of bzip2, from its start to a block `past` so many stored bytes.
 void look_for_damage(const Source& source, std::uint64_t memory, std::uint64_t past = 0);
 
 /// Chooses between the next two.

@@ -25,6 +25,8 @@ struct Scan {
   Control& control;
   /// Inputs that a preview has opened, as a pipe cannot be opened twice.
   std::vector<std::shared_ptr<Reader>> opened;
+  /// For each source, its place among those that were given, where a folder is one.
+  std::vector<std::size_t> given_as;
 
   [[nodiscard]] std::shared_ptr<Reader> open(std::size_t n) {
     if (opened[n]) return std::move(opened[n]);
@@ -128,11 +130,8 @@ class Worker final : public Origin {
       try {
         if (open(*task)) read(*task->reader, gate);
       } catch (const InputError&) {
-        // A cell may look wrong because its block of bzip2 is damaged, and has not been checked
-        // yet.
-        const Source& source = scan_.sources[source_];
-        if (task->is_open && source.head().starts_with("BZh"))
-          look_for_damage(source, scan_.options.memory, task->reader->bytes_read());
+        if (task->is_open)
+          look_for_damage(scan_.sources[source_], scan_.options.memory, task->reader->bytes_read());
         throw;
       }
       schedule.finish(task);
@@ -244,9 +243,10 @@ struct Scanner::State : Scan {};
 Scanner::Scanner(std::vector<Source> sources, ReadOptions options, std::vector<std::string> fields,
                  Control& control)
     : state_(new State{{{}, std::move(options), std::move(fields), control}}) {
-  for (Source& source : sources) {
-    std::vector<Source> members = source.members();
-    if (members.empty()) members.push_back(std::move(source));
+  for (std::size_t n = 0; n < sources.size(); ++n) {
+    std::vector<Source> members = sources[n].members();
+    if (members.empty()) members.push_back(std::move(sources[n]));
+    state_->given_as.insert(state_->given_as.end(), members.size(), n);
     std::ranges::move(members, std::back_inserter(state_->sources));
   }
   state_->opened.resize(state_->sources.size());
@@ -289,7 +289,8 @@ void Scanner::preview(const Consumer& consumer) {
 
 void Scanner::skip(const std::function<bool(std::size_t source)>& is_skipped) {
   for (std::ptrdiff_t n = std::ssize(state_->sources) - 1; n >= 0; --n) {
-    if (!is_skipped(n)) continue;
+    if (!is_skipped(state_->given_as[n])) continue;
+    state_->given_as.erase(state_->given_as.begin() + n);
     state_->opened.erase(state_->opened.begin() + n);
     state_->sources.erase(state_->sources.begin() + n);
   }
