@@ -235,6 +235,7 @@ def test_weights_follow_their_keys(container):
         ([1, (2, 3)], None, TypeError, "tuple is not one key"),
         ([1, 2**64], None, OverflowError, "as text"),
         ([1, -(2**63) - 1], None, OverflowError, "as text"),
+        (pa.array([Decimal(2**64)]), None, OverflowError, "to text"),
         (["\ud800"], None, ValueError, "surrogate"),
         (np.array(["\ud800"]), None, ValueError, "UTF-8 cannot encode"),
         (np.array([10**7], "M8[D]"), None, ValueError, "9999"),

@@ -41,8 +41,7 @@ def test_urls_patterns_and_listings_of_several_pages(store):
         found = weir.distinct(f"s3://lake/{pattern}", filesystem=store.filesystem, keep_sketch=True)
         assert (found.sketch, found.input["records"]) == (KEYS, 120_000 + records)
     assert store.later_pages
-    with pytest.raises(IsADirectoryError):
-        saved(store.url("logs"))
+    assert saved(store.url("logs")) == KEYS
     with pytest.raises(FileNotFoundError, match="s3://lake/logs/.*bz2") as failure:
         saved(store.url("logs/*.bz2"))
     assert "hidden" not in str(failure.value)

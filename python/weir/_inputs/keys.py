@@ -34,7 +34,8 @@ def plain_key(value: Any, times_as_microseconds: bool) -> Plain:
     if isinstance(value, date):
         return _microseconds(value) if times_as_microseconds else _iso_text(value)
     if isinstance(value, Decimal):
-        return _decimal_key(value)
+        whole = value.is_finite() and value == value.to_integral_value()
+        return int(value) if whole else float(value)
     if isinstance(value, bytearray | memoryview):
         return bytes(value)
     if isinstance(value, IPv4Address | IPv6Address):
@@ -52,17 +53,6 @@ def _key_of(value: object, times_as_microseconds: bool) -> Plain:
     return value if isinstance(value, Plain) else plain_key(value, times_as_microseconds)
 
 
-def _decimal_key(value: Decimal) -> Plain:
-    """One that no integer or double holds keeps its digits, as text."""
-    whole = value.is_finite() and value == value.to_integral_value()
-    if whole and -(2**63) <= value < 2**64:
-        return int(value)
-    if not value.is_finite() or (not whole and Decimal(repr(float(value))) == value):
-        return float(value)
-    text = format(value, "f")
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
 def _is_masked(value: object) -> bool:
     return is_instance(value, "numpy.ma.core", "MaskedConstant")
 
@@ -72,8 +62,7 @@ def _numpy_key(value: Any, times_as_microseconds: bool) -> Plain:
     if kind in "biuSU":
         return _key_of(value.item(), times_as_microseconds)
     if kind == "f":
-        # A short float is its shortest text, as it is in an array.
-        return float(str(value)) if value.itemsize < 8 and abs(value) < 2**24 else float(value)
+        return float(value)
     if kind != "M":
         raise TypeError(f"a NumPy {value.dtype} cannot be a key; pass text, bytes or a number")
     if value != value:
