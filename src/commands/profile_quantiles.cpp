@@ -29,7 +29,8 @@ std::span<const std::uint64_t> FieldQuantiles::read(const input::Column& column,
     if (problems.of(row).verdict == input::Verdict::kFatal) ++ambiguous_;
   }
   numbers_ += static_cast<std::int64_t>(size);
-  if ((others_ += others) >= kPlainlyText && others_ > numbers_) is_text_ = true;
+  others_ += others;
+  if (others_ >= kPlainlyText && others_ > numbers_) is_text_ = true;
   return {out, size};
 }
 

@@ -180,6 +180,7 @@ Report run_report(Plan& plan) {
   std::deque<Plan> plans;
   for (const ReportPart& part : parts) {
     std::vector<SavedSketch> sketches;
+    sketches.reserve(saved.size());
     for (const SavedReport& each : saved) {
       sketches.push_back(SavedSketch::of(each.name, each.find(part.question)->sketch));
     }

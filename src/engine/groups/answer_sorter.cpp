@@ -120,6 +120,7 @@ void AnswerSorter::for_each(const std::function<void(const Place&, std::span<con
                        });
   }
   std::vector<Cursor> cursors;
+  cursors.reserve(spilled_.size() + shares_.size());
   for (const Run& run : spilled_) cursors.emplace_back(run, RowChoice());
   for (const Share& share : shares_) cursors.emplace_back(share.rows, RowChoice());
   std::vector<Cell> cells;

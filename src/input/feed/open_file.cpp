@@ -8,7 +8,7 @@
 
 namespace weir::input {
 
-OpenFile::OpenFile(std::string name, const Control& control)
+OpenFile::OpenFile(const std::string& name, const Control& control)
     : name_(name == "-" ? "standard input" : name),
       control_(&control),
       descriptor_(std::make_shared<base::Descriptor>(

@@ -17,7 +17,7 @@ class OpenFile {
   using Time = std::chrono::system_clock::time_point;
 
   /// "-" is standard input. Throws FileError.
-  OpenFile(std::string name, const Control& control);
+  OpenFile(const std::string& name, const Control& control);
 
   /// Whether a path, or standard input for "-", is a file and no pipe, device or folder.
   static bool is_regular(const std::string& name);

@@ -116,7 +116,7 @@ Chunk ChunkBuffer::copy(std::string_view text) {
 Chunker::Chunker(std::string name, RecordBoundary boundary, std::shared_ptr<ByteStream> stream,
                  RawBytes* file, const Bookmark& from, Resumption* resumption)
     : name_(std::move(name)),
-      boundary_(boundary),
+      boundary_(std::move(boundary)),
       stream_(std::move(stream)),
       file_(file),
       resumption_(resumption),

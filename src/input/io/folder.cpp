@@ -113,7 +113,8 @@ std::optional<std::string> deleted_rows_warning(const std::string& name,
       if (!root) root = format.root_of(file.name);
     }
     for (auto above = path; !root && above.has_relative_path();) {
-      if (format.is_at(above = above.parent_path())) root = above.string();
+      above = above.parent_path();
+      if (format.is_at(above)) root = above.string();
     }
     if (!root) continue;
     return fmt::format(

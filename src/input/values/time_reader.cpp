@@ -389,8 +389,8 @@ void TimeReader::infer_new_year(std::span<const std::string> first) {
   for (std::size_t n = 1; n < days.size(); ++n) {
     const int step = (days[n] - days[n - 1] + kYear + kDisorder) % kYear - kDisorder;
     // Dates in no order are not those of a log.
-    if ((days[n] < days[n - 1] && step > kYear / 2) || (passed += step) >= kYear - kDisorder)
-      return;
+    passed += step;
+    if ((days[n] < days[n - 1] && step > kYear / 2) || passed >= kYear - kDisorder) return;
   }
   first_day_of_year_ = days[0] - (days[0] + passed >= kYear ? kDisorder : kOlderFiles);
   has_passed_new_year_ = std::make_shared<std::atomic<bool>>();

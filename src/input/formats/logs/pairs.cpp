@@ -49,7 +49,8 @@ std::string_view unescape_go(std::string_view written, Arena& scratch) {
 std::size_t json_object_size(std::string_view text) {
   if (!begins(text, "{\"") && !begins(text, "{ \"")) return 0;
   for (std::size_t at = 0, depth = 0; at < text.size(); ++at) {
-    if (text[at] == '"' && (at = find_quote(text, at + 1)) == text.npos) break;
+    if (text[at] == '"') at = find_quote(text, at + 1);
+    if (at == text.npos) break;
     if (text[at] == '{') ++depth;
     if (text[at] == '}' && --depth == 0) return at + 1;
   }

@@ -133,11 +133,13 @@ class ShapeReader {
         size - ahead.rest().size() >= (is_apart ? 5U : 3U) && !is_letter_or_digit(ahead.peek()))
       in = ahead;
     // Words such as GET and CRIT look like zones too.
-    if (!(ahead = in).take(' ') || ahead.peek() < 'A' || ahead.peek() > 'Z' ||
-        ahead.peek(1) < 'A' || ahead.peek(1) > 'Z')
+    ahead = in;
+    if (!ahead.take(' ') || ahead.peek() < 'A' || ahead.peek() > 'Z' || ahead.peek(1) < 'A' ||
+        ahead.peek(1) > 'Z')
       return;
 
-    if (ahead.zone_name(moment = {}) && !is_letter_or_digit(ahead.peek()) &&
+    moment = {};
+    if (ahead.zone_name(moment) && !is_letter_or_digit(ahead.peek()) &&
         (moment.has_offset ||
          is_among(moment.unknown_zone, "CST IST IDT AST ADT NST NDT PKT WAT"))) {
       in = ahead;
