@@ -133,7 +133,7 @@ def compare_eight(bench: Bench, table: Table) -> None:
                 *(pl.col("ms").quantile(q).alias(str(q)) for q in (0.5, 0.9, 0.99)),
             ),
             *(top(rows, key) for key in ("endpoint", "ip", "country")),
-            top(rows.filter(pl.col("status") >= "500"), "endpoint"),
+            top(rows.filter(pl.col("status") >= 500), "endpoint"),
             rows.group_by(pl.col("time").str.slice(0, 10)).agg(pl.col("user").approx_n_unique()),
         ]
         return pl.collect_all(queries, engine="streaming")[0].item(0, 0)
